@@ -1,0 +1,240 @@
+/* expmid: exponential collocation for u' + A u = B(t, u), with bounds on the
+ * error of time stepping.  A is self-adjoint and positive semidefinite.
+ *
+ * A function that returns int returns a GSL status (gsl_errno.h):
+ *   GSL_EINVAL    an argument or the data break a contract stated here
+ *   GSL_ENOMEM    memory ran out
+ *   GSL_EBADFUNC  a callback failed, or a value is not finite
+ *   GSL_EMAXITER  the stage iteration or a Krylov process did not converge
+ *   GSL_ETOL      the tolerance cannot be met, or the steps shrink to nothing
+ *   GSL_EDOM      the computed solution contradicts the given slope bound
+ * Where there is an argument `why`, it may be NULL; otherwise a failure points
+ * it at a constant sentence that gives the cause.
+ *
+ * Nothing here prints, exits or keeps global state.  An operator and the
+ * solvers that share it belong to one thread at a time.  Long vectors are
+ * processed by as many OpenMP threads as omp_get_max_threads() names, and the
+ * result does not depend on that number.
+ *
+ * SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef EXPMID_H
+#define EXPMID_H
+
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_matrix.h>
+#include <gsl/gsl_spmatrix.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+#define EXPMID_VERSION "0.1.0"
+
+/* Larger requests are refused before anything is allocated. */
+#define EXPMID_MAX_UNKNOWNS 20000000
+#define EXPMID_MAX_ENTRIES 200000000 /* stored in one sparse matrix */
+#define EXPMID_MAX_DENSE 2000        /* unknowns, on the dense back end */
+#define EXPMID_MAX_STEPS 100000000
+#define EXPMID_MAX_STAGES 8
+
+/* phi_j(z) for 0 <= j <= 9 and z <= 0; NaN otherwise. */
+double expmid_phi(int j, double z);
+
+/* ---- Operators ---------------------------------------------------------- */
+
+typedef struct expmid_operator expmid_operator;
+
+typedef enum {
+  EXPMID_AUTO,
+  EXPMID_SPECTRAL, /* fast transforms: boxes of constant diffusion only */
+  EXPMID_LANCZOS,  /* products with A */
+  EXPMID_RATIONAL, /* shift-and-invert Lanczos on a Cholesky factor */
+  EXPMID_DENSE     /* one eigendecomposition */
+} expmid_backend;
+
+typedef enum {
+  EXPMID_DIRICHLET, /* the unknowns of an axis are its nodes 1 .. cells - 1 */
+  EXPMID_NEUMANN,   /* no flux; nodes 0 .. cells */
+  EXPMID_PERIODIC   /* nodes 0 .. cells - 1 */
+} expmid_boundary;
+
+/* A = -div(diffusion grad) by central differences.  Unknowns are numbered with
+ * x running fastest.  |v|^2 is the cell volume times the sum of squares, with
+ * the trapezoid rule's weights on a no-flux boundary. */
+typedef struct {
+  int dimension; /* 1, 2 or 3 */
+  double lower[3], upper[3];
+  size_t cells[3]; /* at least 2 on each axis */
+  expmid_boundary boundary;
+  double diffusion; /* finite and >= 0; ignored if diffusion_at is given */
+  /* Optional.  Called midway between nodes, while the operator is made. */
+  double (*diffusion_at)(const double x[3], void *params);
+  void *params;
+} expmid_box;
+
+/* Each constructor copies what it needs, and sets *A, to NULL on failure. */
+int expmid_operator_box(expmid_operator **A, const expmid_box *box,
+                        expmid_backend backend, const char **why);
+
+/* A = M^-1 K and |v|^2 = v'Mv; M may be NULL for the identity.  Both triangles
+ * are stored, in any of GSL's formats, and agree to 1e-12 of the diagonal.  K
+ * is positive semidefinite and M positive definite.  A `why` that blames M
+ * begins with "the mass matrix". */
+int expmid_operator_sparse(expmid_operator **A, const gsl_spmatrix *K,
+                           const gsl_spmatrix *M, expmid_backend backend,
+                           const char **why);
+int expmid_operator_dense(expmid_operator **A, const gsl_matrix *K,
+                          const gsl_matrix *M, expmid_backend backend,
+                          const char **why);
+
+/* A is whatever `apply` does (Av = A v; 0 on success), on the Lanczos back end,
+ * and |v|^2 = v'v.  The caller vouches that A is symmetric and has no
+ * eigenvalue below lambda_1 >= 0.  params must outlive the operator. */
+int expmid_operator_callback(expmid_operator **A, size_t n,
+                             int (*apply)(const double *v, double *Av,
+                                          void *params),
+                             void *params, double lambda_1, const char **why);
+
+void expmid_operator_free(expmid_operator *A); /* NULL is allowed */
+size_t expmid_operator_size(const expmid_operator *A);
+/* "spectral", "lanczos", "rational" or "dense" */
+const char *expmid_operator_backend(const expmid_operator *A);
+/* |v|, the norm in which every error and bound is stated. */
+double expmid_operator_norm(expmid_operator *A, const double *v);
+/* Where unknown i of a box lies; 0 on absent axes and for other operators. */
+void expmid_operator_node(const expmid_operator *A, size_t i, double x[3]);
+
+/* ---- Problems ----------------------------------------------------------- */
+
+typedef enum {
+  EXPMID_POINTWISE, /* b[i] depends on t and u[i] alone */
+  EXPMID_FORCING,   /* b does not depend on u, and u may be passed as NULL */
+  EXPMID_COUPLED    /* anything else; a bound then needs slope_bound */
+} expmid_dependence;
+
+/* Set the fields by name, and leave the others zero.  Callbacks get `params`
+ * and return 0 on success.  They are called from the caller's thread. */
+typedef struct {
+  expmid_operator *A;
+  /* b = B(t, u).  NULL stands for zero. */
+  int (*B)(double t, const double *u, double *b, void *params);
+  expmid_dependence dependence;
+  /* Optional: db[i]/du[i] is never above *slope_bound.  For a coupled B it is
+   * the mu of (B(v) - B(w), v - w) <= mu |v - w|^2, and is taken on trust. */
+  const double *slope_bound;
+  /* Optional, on a Dirichlet box: the values at `count` boundary points, the
+   * j-th at x[3j], x[3j+1], x[3j+2].  Every call brings the same points. */
+  int (*boundary)(double t, size_t count, const double *x, double *values,
+                  void *params);
+  /* Optional, for matrices: M u' + K u = M B + load_factor(t) load.
+   * A NULL load_factor stands for 1. */
+  const double *load;
+  double (*load_factor)(double t, void *params);
+  /* Optional: the true solution, for the report's E_T, E_inf and E_1.  Within
+   * one pass t never decreases. */
+  int (*exact)(double t, double *u, void *params);
+  void *params;
+  const double *initial;
+  double start, end;
+  /* Optional: increasing times in (start, end) at which the data jump. */
+  const double *breaks;
+  size_t break_count;
+} expmid_problem;
+
+typedef enum {
+  /* Keep the upper bound at every node below tol; with no_bound, the estimate
+   * instead. */
+  EXPMID_BY_BOUND,
+  /* Keep sqrt(E_U^2 + 6 E_B^2 + 6 zeta_U^2) below tol.  For the midpoint method
+   * only, and no guarantee of the error. */
+  EXPMID_BY_ESTIMATORS
+} expmid_control;
+
+/* Zero, or a NULL pointer in place of the whole, gives the defaults. */
+typedef struct {
+  /* "midpoint", "gauss1" .. "gauss5" or "radau1" .. "radau5".  By default the
+   * midpoint method, or under EXPMID_BY_BOUND a Gauss method that suits tol. */
+  const char *method;
+  /* In place of a name: distinct collocation nodes in (0, 1], in any order. */
+  const double *nodes;
+  size_t stages;
+  /* At most one of these two; by default 100 steps.  Steps are equal between
+   * breaks, and each interval between breaks gets at least one. */
+  size_t steps;
+  double tol;
+  expmid_control control;
+  bool no_bound;      /* do not bound the error */
+  bool no_estimators; /* do not compute E_U, E_B and zeta_U */
+  /* Iterate until the stages change by less than this, or by less than this
+   * fraction of themselves where their norm is below 1.  By default 1e-10 for
+   * one stage, 1e-12 for more, and under step control what tol asks for. */
+  double iteration_tol;
+} expmid_options;
+
+/* ---- Solvers ------------------------------------------------------------ */
+
+typedef struct expmid_solver expmid_solver;
+
+/* The state of a run at its latest node.  What does not apply is NaN or NULL.
+ * The bounds concern time stepping alone, not the grid.  They rest on the
+ * slope bound, on sampled values of a residual, and on a model of round-off;
+ * the report (paper.pdf) states the theorem. */
+typedef struct {
+  const char *method; /* its name, or "collocation" for given nodes */
+  double t, k;        /* the node, and the step that led to it */
+  size_t steps, rejected, companion_steps; /* in this pass */
+  size_t passes;                           /* from the start, this one too */
+  size_t evaluations;                      /* of B, in all passes */
+  double lower, upper;                     /* bounds on |u(t) - U(t)| */
+  double upper_max;                        /* over all nodes so far */
+  double estimate;         /* the distance to the companion: not a bound */
+  const char *slope_bound; /* "not needed", "given" or "sampled" */
+  double mu, lambda_1;     /* the largest slope used; A is no less than this */
+  double gronwall;         /* the largest factor by which a residual grew */
+  bool useless;            /* that factor puts upper far above the estimate */
+  size_t unresolved;       /* steps on which two quadratures still disagreed */
+  double E_U, E_B, zeta_U; /* the estimators of the midpoint method */
+  double shift; /* if A may be singular, the norms of V and V* use A + shift */
+  /* Against `exact`: the error now, its maximum over the nodes, and its norm in
+   * L2(V), of the linear interpolant for the midpoint method and of the dense
+   * output for the others.  Then the midpoint method's effectivity indices. */
+  double E_T, E_inf, E_1, ei_L, ei_U;
+} expmid_report;
+
+/* Copies both structures and their arrays.  The operator and params must
+ * outlive the solver.  Sets *s, to NULL on failure. */
+int expmid_solver_alloc(expmid_solver **s, const expmid_problem *problem,
+                        const expmid_options *options, const char **why);
+void expmid_solver_free(expmid_solver *s); /* NULL is allowed */
+
+/* One step, to a time t that lies after the latest node and not after `end`.
+ * It takes no notice of steps, tol or breaks.  On failure the solver stays at
+ * the latest node, and a shorter step may be tried. */
+int expmid_solver_step(expmid_solver *s, double t);
+
+/* From start to end, whatever went before.  The optional observer is called at
+ * every node, the first too; a value other than 0 stops the run and is
+ * returned.  To meet tol or to sharpen the bounds the run may begin again: the
+ * observer then sees steps == 0 once more, and only the last pass counts.  On
+ * failure the solver stays at the last good node. */
+int expmid_solver_run(expmid_solver *s,
+                      int (*observer)(expmid_solver *s, void *params),
+                      void *params);
+
+/* The solution at the latest node, or (dense output) at any time of the step
+ * that led to it, provided no step has failed since. */
+int expmid_solver_value(expmid_solver *s, double t, double *u);
+
+/* Both belong to the solver and change with it.  The message gives the cause
+ * and the time of the latest failure, with advice where there is any. */
+const expmid_report *expmid_solver_report(const expmid_solver *s);
+const char *expmid_solver_message(const expmid_solver *s);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif
