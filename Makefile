@@ -1,0 +1,89 @@
+# expmid.  `make help` lists the targets.
+VERSION := $(shell sed -n 's/^\#define EXPMID_VERSION "\(.*\)"/\1/p' src/expmid.h)
+PREFIX  ?= /usr/local
+CFLAGS  ?= -O2 -g
+B       := build
+
+# No flag here changes a computed value; the last two let loops be vectorised.
+STANDARD := -std=c11 -D_DEFAULT_SOURCE -fopenmp -Isrc -Isrc/core -Isrc/io -Isrc/study -Ibuild/c
+WARNINGS := -Wall -Wextra -Wconversion
+COMPILE   = $(CC) $(STANDARD) $(WARNINGS) -fPIC -fvisibility=hidden -ffp-contract=off \
+            -fno-math-errno -fno-trapping-math $(CPPFLAGS) $(CFLAGS)
+LINK      = $(CC) $(CFLAGS) $(LDFLAGS) -fopenmp
+LIB_LIBS := -lcholmod -lfftw3 -lgsl -lgslcblas -lm
+IO_LIBS  := -lmuparser -linih $(LIB_LIBS)
+NEED     := sh src/tools/packages.sh need
+# `check` and `paper` use every processor, unless -j says otherwise.
+PARALLEL  = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+
+# The report, in reading order, and the C files that it holds.
+WEB := paper.nw $(patsubst %,src/%.nw,findings manual collocation certified \
+         control evidence speed eigenbasis krylov closing)
+ROOTS   := $(shell sed -n 's/^<<\([a-z-]*\.[ch]\)>>=$$/\1/p' $(WEB))
+TANGLED := $(ROOTS:%=build/c/%)
+
+objects   = $(patsubst %.c,$(B)/obj/%.o,$1)
+OF_STUDY := build/c/examples.c build/c/audit.c
+LIB      := $(call objects,$(wildcard src/core/*.c) $(filter-out $(OF_STUDY),$(filter %.c,$(TANGLED))))
+IO       := $(call objects,$(wildcard src/io/*.c))
+CLI      := $(call objects,$(wildcard src/cli/*.c))
+STUDY    := $(call objects,$(OF_STUDY) $(filter-out %/main.c,$(wildcard src/study/*.c)))
+TESTS    := $(patsubst tests/%.c,$(B)/tests/%.t,$(wildcard tests/*.c))
+
+.DELETE_ON_ERROR:
+.SECONDARY:
+.SUFFIXES:
+.PHONY: all setup tangle check sanitize sweep lint format clean help
+
+all: $(B)/expmid $(B)/libexpmid.a $(B)/libexpmid.so ## the command and the library; needs no TeX
+
+# Whatever follows `setup` on the command line must wait for it.
+ifneq ($(filter setup,$(MAKECMDGOALS)),)
+AFTER_SETUP := setup
+endif
+setup: ## install the missing Debian packages
+	@sh src/tools/packages.sh install $(if $(filter bench,$(MAKECMDGOALS)),bench)
+
+tangle: $(TANGLED) ## extract the C files from the report, into build/c
+$(TANGLED): build/c/.stamp ;
+build/c/.stamp: $(WEB) | $(AFTER_SETUP)
+	@$(NEED) notangle
+	sh src/tools/tangle.sh -L build/c $(WEB)
+	@touch $@
+
+$(B)/.ready: | $(AFTER_SETUP)
+	@CC='$(CC) $(CPPFLAGS)' $(NEED) $(firstword $(CC)) libraries
+	@mkdir -p $(B) && touch $@
+
+$(B)/obj/%.o: %.c | $(TANGLED) $(B)/.ready
+	@mkdir -p $(@D)
+	$(COMPILE) -MMD -MP -c $< -o $@
+
+# The archive holds one object, in which every name but expmid_* is local.
+$(B)/libexpmid.a: $(LIB)
+	$(LD) -r $^ -o $(B)/obj/expmid.o
+	objcopy --wildcard --keep-global-symbol='expmid_*' $(B)/obj/expmid.o
+	rm -f $@ && $(AR) rcsD $@ $(B)/obj/expmid.o
+
+$(B)/libexpmid.so: $(LIB) src/expmid.map
+	$(LINK) -shared -Wl,-soname,libexpmid.so.0,--version-script=src/expmid.map $(LIB) $(LIB_LIBS) -o $@
+
+$(B)/expmid: $(CLI) $(IO) $(B)/libexpmid.a
+	$(LINK) $^ $(IO_LIBS) -o $@
+
+$(B)/study: $(B)/obj/src/study/main.o $(STUDY) $(IO) $(LIB)
+	$(LINK) $^ $(IO_LIBS) -o $@
+
+$(B)/tests/%.t: $(B)/obj/tests/%.o $(STUDY) $(IO) $(LIB)
+	@mkdir -p $(@D)
+	$(LINK) $^ $(IO_LIBS) -o $@
+
+clean: ## remove everything that is built
+	rm -rf build paper.pdf expmid-*.tar.gz
+
+help: ## list the targets
+	@sed -n 's/^\([a-z][a-z0-9 ]*\):.* ## /\1:/p' Makefile src/tools/*.mk | \
+	  awk -F: '{ printf "  %-12s %s\n", $$1, $$2 }'
+
+include src/tools/paper.mk src/tools/check.mk src/tools/install.mk
+-include $(wildcard $(B)/obj/*/*.d $(B)/obj/*/*/*.d)

@@ -1,0 +1,41 @@
+# Tests and lint.  Included by the Makefile.
+JOBS    := $(shell nproc 2>/dev/null || echo 2)
+SCRIPTS := $(wildcard tests/*.t)
+PROVE    = EXPMID=$(B)/expmid STUDY=$(B)/study OMP_WAIT_POLICY=passive prove -j$(JOBS) --exec ''
+
+check: ## verify the orders, indices, bounds and error paths
+	@$(MAKE) --no-print-directory $(PARALLEL) all $(B)/study $(TESTS)
+	@$(NEED) prove gnuplot pkg-config
+	$(PROVE) $(TESTS) $(SCRIPTS)
+
+# The sanitizers change neither what is installed nor how much memory is due.
+sanitize: tangle ## the same tests under AddressSanitizer and UBSan
+	UBSAN_OPTIONS=print_stacktrace=1:exitcode=99 ASAN_OPTIONS=exitcode=99 $(MAKE) check B=build/sanitize \
+	  SCRIPTS='$(filter-out tests/install.t tests/large.t,$(SCRIPTS))' \
+	  CFLAGS='-O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all'
+
+sweep: $(B)/study ## 10,000 random problems; rewrites data/sweep.csv
+	$(B)/study long-sweep > $(B)/sweep.csv
+	mv $(B)/sweep.csv data/sweep.csv
+
+SOURCES  := $(wildcard src/*/*.c)
+HEADERS  := $(wildcard src/*.h src/*/*.h tests/*.h tests/bench/*.h)
+TESTED   := $(wildcard tests/*.c tests/bench/*.c)
+READABLE := $(ROOTS:%=build/lint/%)
+PERL     := $(wildcard src/tools/*.pl tests/*.t tests/*.pm tests/bench/*.pl)
+LINTED   := $(SOURCES) $(TESTED) $(filter %.c,$(READABLE))
+
+lint: ## clang-format, clang-tidy, -Werror, shellcheck, perlcritic
+	@$(NEED) notangle clang-format clang-tidy shellcheck perlcritic groff sundials
+	sh src/tools/tangle.sh build/lint $(WEB)
+	clang-format --dry-run -Werror $(SOURCES) $(HEADERS) $(TESTED) $(READABLE)
+	$(CC) -Ibuild/lint $(STANDARD) $(WARNINGS) -Werror -fsyntax-only $(SOURCES) $(filter %.c,$(READABLE))
+	shellcheck .ci/run src/tools/*.sh
+	perlcritic --quiet $(PERL)
+	! groff -man -ww -z src/cli/expmid.1 2>&1 | grep .
+	echo $(LINTED) | xargs -n 4 -P $(JOBS) sh -c 'clang-tidy --quiet "$$@" -- -Ibuild/lint $(STANDARD)' -
+
+format: ## apply clang-format, to the code in the report too
+	@$(NEED) clang-format perl
+	clang-format -i $(SOURCES) $(HEADERS) $(TESTED)
+	perl src/tools/format.pl $(WEB)

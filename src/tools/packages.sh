@@ -1,0 +1,57 @@
+#!/bin/sh
+# packages.sh install [bench]   installs the Debian packages that are missing
+# packages.sh need TOOL...      stops, in one line, at a tool that is missing
+set -eu
+
+packages='gcc libc6-dev binutils make perl pkgconf noweb libgsl-dev libfftw3-dev
+  libsuitesparse-dev libmuparser-dev libinih-dev gnuplot-nox texlive-latex-base
+  texlive-latex-recommended texlive-fonts-recommended lmodern clang-format
+  clang-tidy libomp-dev shellcheck libperl-critic-perl groff-base'
+
+install() {
+  if ! command -v apt-get >/dev/null; then
+    echo "make setup needs apt-get; install the like of these by hand: $packages" >&2
+    exit 1
+  fi
+  missing=
+  for package in $packages ${1:+libsundials-dev}; do
+    dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
+      missing="$missing $package"
+  done
+  [ -n "$missing" ] || return 0
+  sudo=
+  [ "$(id -u)" = 0 ] || sudo=sudo
+  $sudo apt-get update -qq
+  # shellcheck disable=SC2086 # one word a package
+  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+}
+
+missing() {
+  echo "$1 is missing: run 'make setup${2:+ $2}'" >&2
+  exit 1
+}
+
+need_header() {
+  # shellcheck disable=SC2086 # CC may carry flags
+  echo "#include <$1>" | ${CC:-cc} -E - >/dev/null 2>&1 || missing "$1" "${2:-}"
+}
+
+need() {
+  case $1 in
+  libraries)
+    for header in gsl/gsl_errno.h fftw3.h suitesparse/cholmod.h muParserDLL.h ini.h; do
+      need_header $header
+    done
+    ;;
+  sundials) need_header cvode/cvode.h bench ;;
+  *.sty | *.tfm) kpsewhich "$1" >/dev/null || missing "$1" ;;
+  *) command -v "$1" >/dev/null || missing "$1" ;;
+  esac
+}
+
+if [ "$1" = install ]; then
+  install "${2:-}"
+else
+  shift
+  for tool; do need "$tool"; done
+fi
