@@ -1,0 +1,211 @@
+/* The command line. */
+#include "cli.h"
+#include <getopt.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char help[] =
+    "Usage: expmid solve FILE [--steps N | --tol TOL] [OPTION]...\n"
+    "       expmid converge FILE --steps 10,20,40 [OPTION]...\n"
+    "Solve u' + A u = B(t, u) as the problem FILE states it, and bound the "
+    "error\n"
+    "of time stepping; or tabulate errors and orders over several step "
+    "counts.\n"
+    "\n"
+    "  --steps N          equal steps (100 by default)\n"
+    "  --method NAME      midpoint (the default with --steps), gauss2 .. "
+    "gauss5,\n"
+    "                     radau1 .. radau5\n"
+    "  --nodes C1,C2,...  collocation at these nodes in (0, 1] instead\n"
+    "  --backend NAME     auto, spectral, lanczos, rational or dense\n"
+    "  --no-bound         skip the bounds, which cost more than the solution\n"
+    "  --no-estimators    skip E_U, E_B and zeta_U of the midpoint method\n"
+    "  --iteration-tol X  iterate each step until its stages change less than "
+    "X\n"
+    "  --plot FILE        draw the result with gnuplot: .png, .pdf or .svg\n"
+    "  --threads N        by default, one for each processor\n"
+    "solve only:\n"
+    "  --tol TOL          choose steps so that the error at every node is <= "
+    "TOL\n"
+    "  --control WHAT     what TOL limits: the bound (default) or the "
+    "estimators\n"
+    "  --json             print one JSON object in place of the summary\n"
+    "  -o, --output FILE  write the final state as CSV\n"
+    "  --history FILE     write the time, step and bounds at every node as "
+    "CSV\n"
+    "converge only:\n"
+    "  --format NAME      text, csv or latex\n"
+    "  --reference N      measure against N steps of the same method\n"
+    "\n"
+    "  -h, --help         show this\n"
+    "  --version          show the version\n"
+    "\n"
+    "Exit status: 0 done, 1 the computation failed, 2 bad usage or input.\n"
+    "'man expmid' describes the problem file.\n";
+
+/* Options in capitals belong to solve alone, and digits to converge alone. */
+static const struct option options[] = {{"steps", 1, NULL, 's'},
+                                        {"method", 1, NULL, 'm'},
+                                        {"nodes", 1, NULL, 'n'},
+                                        {"backend", 1, NULL, 'b'},
+                                        {"no-bound", 0, NULL, 'u'},
+                                        {"no-estimators", 0, NULL, 'e'},
+                                        {"iteration-tol", 1, NULL, 'i'},
+                                        {"plot", 1, NULL, 'p'},
+                                        {"threads", 1, NULL, 't'},
+                                        {"tol", 1, NULL, 'T'},
+                                        {"control", 1, NULL, 'C'},
+                                        {"json", 0, NULL, 'J'},
+                                        {"output", 1, NULL, 'O'},
+                                        {"history", 1, NULL, 'H'},
+                                        {"format", 1, NULL, '1'},
+                                        {"reference", 1, NULL, '2'},
+                                        {NULL, 0, NULL, 0}};
+
+__attribute__((format(printf, 1, 2))) static bool misuse(const char *cause,
+                                                         ...) {
+  va_list args;
+  va_start(args, cause);
+  (void)fputs("expmid: ", stderr);
+  (void)vfprintf(stderr, cause, args);
+  (void)fputs("; see 'expmid --help'\n", stderr);
+  va_end(args);
+  return false;
+}
+
+/* Up to `room` positive numbers with commas between; returns how many, or 0. */
+static size_t positive_list(const char *text, size_t room, double *values) {
+  for (size_t count = 0; count < room;) {
+    char *end = NULL;
+    double x = values[count++] = strtod(text, &end);
+    end += strspn(end, " ");
+    if (!(x > 0 && isfinite(x)) || (*end && *end != ',')) break;
+    if (!*end) return count;
+    text = end + 1;
+  }
+  return 0;
+}
+
+static bool positive(const char *name, double *value) {
+  return positive_list(optarg, 1, value) ||
+         misuse("--%s needs a positive number, not '%s'", name, optarg);
+}
+
+static size_t counts(const char *name, size_t room, double most,
+                     size_t *values) {
+  double x[MOST_ROWS];
+  size_t count = positive_list(optarg, room, x);
+  for (size_t i = 0; i < count; i++) {
+    if (x[i] != floor(x[i]) || x[i] > most || (i > 0 && x[i] <= x[i - 1]))
+      count = 0;
+    if (count) values[i] = (size_t)x[i];
+  }
+  if (!count)
+    misuse("--%s needs %s from 1 to the limit of %.0f, not '%s'", name,
+           room > 1 ? "whole numbers, in increasing order," : "a whole number",
+           most, optarg);
+  return count;
+}
+
+/* The place of the option's value in a list such as "text, csv, latex". */
+static bool choice(const char *name, const char *list, int *index) {
+  size_t length = strlen(optarg);
+  *index = 0;
+  for (const char *word = list; *word; word += strspn(word, ", "), ++*index) {
+    size_t n = strcspn(word, ",");
+    if (n == length && strncmp(word, optarg, n) == 0) return true;
+    word += n;
+  }
+  return misuse("--%s is one of %s, not '%s'", name, list, optarg);
+}
+
+static bool take(struct request *r, const struct option *option) {
+  expmid_options *o = &r->options;
+  const char *name = option->name;
+  int index = 0;
+  bool good = true;
+  switch (option->val) {
+  case 's':
+    return (r->rows = counts(name, r->converge ? MOST_ROWS : 1,
+                             EXPMID_MAX_STEPS, r->steps)) > 0;
+  case '2': return counts(name, 1, EXPMID_MAX_STEPS, &r->reference) > 0;
+  case 't': return counts(name, 1, 256, &r->threads) > 0;
+  case 'T': return positive(name, &o->tol);
+  case 'i': return positive(name, &o->iteration_tol);
+  case 'n':
+    o->nodes = r->nodes;
+    o->stages = positive_list(optarg, EXPMID_MAX_STAGES, r->nodes);
+    return o->stages ||
+           misuse("--nodes needs 1 to %d numbers in (0, 1], not '%s'",
+                  EXPMID_MAX_STAGES, optarg);
+  case 'b':
+    good = choice(name, "auto, spectral, lanczos, rational, dense", &index);
+    r->backend = (expmid_backend)index;
+    break;
+  case 'C':
+    good = choice(name, "bound, estimators", &index);
+    o->control = (expmid_control)index;
+    break;
+  case '1':
+    good = choice(name, "text, csv, latex", &index);
+    r->format = (enum format)index;
+    break;
+  case 'm': o->method = optarg; break;
+  case 'u': o->no_bound = true; break;
+  case 'e': o->no_estimators = true; break;
+  case 'J': r->format = JSON; break;
+  case 'p': r->plot = optarg; break;
+  case 'O': r->output = optarg; break;
+  default: r->history = optarg;
+  }
+  return good;
+}
+
+static const struct option *option_of(int letter) {
+  const struct option *option = options;
+  while (option->name && option->val != (letter == 'o' ? 'O' : letter))
+    option++;
+  return option;
+}
+
+static bool read_options(int argc, char **argv, struct request *r) {
+  for (int letter;
+       (letter = getopt_long(argc, argv, ":o:", options, NULL)) != -1;) {
+    const struct option *option = option_of(letter);
+    if (letter == ':') return misuse("%s needs a value", argv[optind - 1]);
+    if (!option->name) return misuse("unknown option '%s'", argv[optind - 1]);
+    if (r->converge ? option->val >= 'A' && option->val <= 'Z'
+                    : is_digit((char)option->val))
+      return misuse("--%s does not go with %s", option->name, argv[0]);
+    if (!take(r, option)) return false;
+  }
+  if (optind != argc - 1) return misuse("%s needs one problem file", argv[0]);
+  r->file = argv[optind];
+  r->options.steps = r->steps[0];
+  if (r->rows && r->options.tol > 0)
+    return misuse("give --steps or --tol, not both");
+  if (r->converge && !r->rows)
+    return misuse("converge needs --steps, such as 10,20,40");
+  if (r->reference && r->reference <= r->steps[r->rows - 1])
+    return misuse("--reference must exceed the largest of --steps");
+  return !r->plot || plot_possible(r->plot);
+}
+
+bool read_arguments(int argc, char **argv, struct request *r, int *status) {
+  *status = DONE;
+  for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
+    bool version = strcmp(argv[i], "--version") == 0;
+    if (!version && strcmp(argv[i], "--help") != 0 &&
+        strcmp(argv[i], "-h") != 0)
+      continue;
+    (void)fputs(version ? "expmid " EXPMID_VERSION "\n" : help, stdout);
+    return false;
+  }
+  *status = BAD_INPUT;
+  r->converge = argc > 1 && strcmp(argv[1], "converge") == 0;
+  if (argc < 2 || (!r->converge && strcmp(argv[1], "solve") != 0))
+    return misuse("the first word must be solve or converge");
+  return read_options(argc - 1, argv + 1, r);
+}

@@ -1,0 +1,73 @@
+/* Writing text so that it stays text, and a bound so that it stays a bound. */
+#include "escape.h"
+#include <ctype.h>
+#include <fenv.h>
+#include <string.h>
+
+/* The length of the well-formed character of several bytes at c, or 0. */
+static size_t wide_length(const unsigned char *c) {
+  size_t n = c[0] < 0xc2 || c[0] > 0xf4 ? 0
+             : c[0] < 0xe0              ? 2
+             : c[0] < 0xf0              ? 3
+                                        : 4;
+  for (size_t i = 1; i < n; i++)
+    if ((c[i] & 0xc0) != 0x80) return 0;
+  bool bad = (c[0] == 0xe0 && c[1] < 0xa0) || (c[0] == 0xed && c[1] > 0x9f) ||
+             (c[0] == 0xf0 && c[1] < 0x90) || (c[0] == 0xf4 && c[1] > 0x8f);
+  return bad ? 0 : n;
+}
+
+static void put_escaped(FILE *to, const char *text, bool keep_wide,
+                        void (*put_ascii)(FILE *, int)) {
+  for (const unsigned char *c = (const unsigned char *)text; *c;) {
+    size_t n = wide_length(c);
+    if (n && keep_wide)
+      (void)fwrite(c, 1, n, to);
+    else
+      put_ascii(to, *c < 0x7f ? *c : '?');
+    c += n ? n : 1;
+  }
+}
+
+static void json_character(FILE *to, int c) {
+  (void)fprintf(to,
+                c < ' '                 ? "\\u%04x"
+                : c == '"' || c == '\\' ? "\\%c"
+                                        : "%c",
+                c);
+}
+
+void put_json(FILE *to, const char *text) {
+  (void)fputc('"', to);
+  put_escaped(to, text, true, json_character);
+  (void)fputc('"', to);
+}
+
+/* gnuplot runs what stands between backticks, unless they are given in octal.
+ */
+static void gnuplot_character(FILE *to, int c) {
+  (void)fprintf(to, isalnum(c) ? "%c" : "\\%03o", c < ' ' ? ' ' : c);
+}
+
+void put_gnuplot(FILE *to, const char *text) {
+  (void)fputc('"', to);
+  put_escaped(to, text, true, gnuplot_character);
+  (void)fputc('"', to);
+}
+
+/* For use in the typewriter font, which has all of ASCII in its place. */
+static void latex_character(FILE *to, int c) {
+  (void)fprintf(to, isalnum(c) || strchr("./", c) ? "%c" : "\\symbol{%d}",
+                c < ' ' ? ' ' : c);
+}
+
+void put_latex(FILE *to, const char *text) {
+  put_escaped(to, text, false, latex_character);
+}
+
+const char *rounded(char text[ROUNDED], double x, bool up) {
+  fesetround(up ? FE_UPWARD : FE_DOWNWARD);
+  (void)snprintf(text, ROUNDED, "%.4e", x);
+  fesetround(FE_TONEAREST);
+  return text;
+}

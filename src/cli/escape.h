@@ -1,0 +1,17 @@
+/* Writing text so that it stays text, and a bound so that it stays a bound. */
+#ifndef ESCAPE_H
+#define ESCAPE_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+/* The first two add the quotes.  Bytes that are not UTF-8 become '?'. */
+void put_json(FILE *to, const char *text);
+void put_gnuplot(FILE *to, const char *text);
+void put_latex(FILE *to, const char *text);
+
+/* Five digits of x, rounded up or down. */
+enum { ROUNDED = 32 };
+const char *rounded(char text[ROUNDED], double x, bool up);
+
+#endif

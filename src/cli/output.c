@@ -1,0 +1,114 @@
+/* Output files that are replaced whole or not at all. */
+#include "output.h"
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* The drafts that a signal must not leave behind. */
+enum { DRAFTS = 4 };
+static char *volatile drafts[DRAFTS];
+
+static void remove_drafts(int number) {
+  for (size_t i = 0; i < DRAFTS; i++)
+    if (drafts[i]) unlink(drafts[i]);
+  (void)raise(number);
+}
+
+static void replace_draft(const char *old, char *new) {
+  size_t i = 0;
+  while (i < DRAFTS - 1 && drafts[i] != old) i++;
+  drafts[i] = new;
+}
+
+static void watch_signals(void) {
+  static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXFSZ};
+  struct sigaction action = {.sa_handler = remove_drafts,
+                             .sa_flags = (int)SA_RESETHAND},
+                   old;
+  for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
+    if (sigaction(signals[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN)
+      sigaction(signals[i], &action, NULL);
+}
+
+static bool cannot_write(const struct output *o) {
+  (void)fprintf(stderr, "%s: cannot write: %s\n", o->path, strerror(errno));
+  return false;
+}
+
+/* The draft lies beside the file, behind any link, and takes its permissions.
+ */
+static bool open_draft(struct output *o, const struct stat *existing) {
+  mode_t mask = umask(0);
+  umask(mask);
+  if (existing && access(o->path, W_OK) != 0) return false;
+  o->target = existing ? realpath(o->path, NULL) : strdup(o->path);
+  if (!o->target) return false;
+  const char *slash = strrchr(o->target, '/');
+  int folder = slash ? (int)(slash + 1 - o->target) : 0;
+  size_t size = (size_t)folder + sizeof ".expmid-XXXXXX";
+  o->draft = malloc(size);
+  if (!o->draft) return false;
+  (void)snprintf(o->draft, size, "%.*s.expmid-XXXXXX", folder, o->target);
+  watch_signals();
+  replace_draft(NULL, o->draft);
+  int descriptor = mkstemp(o->draft);
+  if (descriptor < 0) return false;
+  (void)fchmod(descriptor, existing ? existing->st_mode & 0777 : 0666 & ~mask);
+  o->file = fdopen(descriptor, "w");
+  return o->file != NULL;
+}
+
+bool output_is_standard(const struct output *o) {
+  return o->path &&
+         (strcmp(o->path, "-") == 0 || strcmp(o->path, "/dev/stdout") == 0);
+}
+
+bool output_open(struct output *o) {
+  struct stat info;
+  if (!o->path) return true;
+  bool exists = stat(o->path, &info) == 0;
+  errno = *o->path ? EISDIR : ENOENT;
+  if (!*o->path || (exists && S_ISDIR(info.st_mode))) return cannot_write(o);
+  if (output_is_standard(o) || (exists && !S_ISREG(info.st_mode)))
+    return (o->file = tmpfile()) != NULL || cannot_write(o);
+  return open_draft(o, exists ? &info : NULL) || cannot_write(o);
+}
+
+void output_rewind(struct output *o) {
+  if (fseek(o->file, 0, SEEK_SET) == 0 && ftruncate(fileno(o->file), 0) != 0)
+    cannot_write(o);
+}
+
+static bool copy_out(struct output *o) {
+  FILE *to = output_is_standard(o) ? stdout : fopen(o->path, "w");
+  char block[BUFSIZ];
+  if (!to) return false;
+  rewind(o->file);
+  for (size_t n; (n = fread(block, 1, sizeof block, o->file)) > 0;)
+    (void)fwrite(block, 1, n, to);
+  bool done = fflush(to) == 0 && !ferror(to);
+  return (to == stdout || fclose(to) == 0) && done;
+}
+
+bool outputs_commit(size_t count, struct output *outputs) {
+  for (struct output *o = outputs; o < outputs + count; o++)
+    if (o->file && (fflush(o->file) != 0 || ferror(o->file) ||
+                    (!o->draft && !copy_out(o))))
+      return cannot_write(o);
+  for (struct output *o = outputs; o < outputs + count; o++)
+    if (o->draft && rename(o->draft, o->target) != 0) return cannot_write(o);
+  return true;
+}
+
+void outputs_close(size_t count, struct output *outputs) {
+  for (struct output *o = outputs; o < outputs + count; o++) {
+    if (o->file) (void)fclose(o->file);
+    if (o->file && o->draft) unlink(o->draft);
+    if (o->draft) replace_draft(o->draft, NULL);
+    free(o->draft);
+    free(o->target);
+  }
+}
