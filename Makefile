@@ -1,7 +1,7 @@
 # expmid.  `make help` lists the targets.
 VERSION := $(shell sed -n 's/^\#define EXPMID_VERSION "\(.*\)"/\1/p' src/expmid.h)
 PREFIX  ?= /usr/local
-CFLAGS  ?= -O2 -g
+CFLAGS  ?= -O3 -g
 B       := build
 
 # No flag here changes a computed value; the last two let loops be vectorised.
@@ -68,7 +68,7 @@ $(B)/libexpmid.a: $(LIB)
 $(B)/libexpmid.so: $(LIB) src/expmid.map
 	$(LINK) -shared -Wl,-soname,libexpmid.so.0,--version-script=src/expmid.map $(LIB) $(LIB_LIBS) -o $@
 
-$(B)/expmid: $(CLI) $(IO) $(B)/libexpmid.a
+$(B)/expmid: $(CLI) $(IO) $(B)/obj/src/core/pool.o $(B)/libexpmid.a
 	$(LINK) $^ $(IO_LIBS) -o $@
 
 $(B)/study: $(B)/obj/src/study/main.o $(STUDY) $(IO) $(LIB)

@@ -16,7 +16,7 @@ static const char *terminal_for(const char *path) {
       {".pdf", "pdfcairo size 15cm,10.5cm"},
       {".svg", "svg size 900,640 background 'white'"}};
   const char *extension = strrchr(path, '.');
-  for (size_t i = 0; extension && i < LENGTH(terminals); i++)
+  for (size_t i = 0; extension && i < COUNT(terminals); i++)
     if (strcasecmp(extension, terminals[i][0]) == 0) return terminals[i][1];
   return NULL;
 }

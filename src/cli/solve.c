@@ -36,7 +36,7 @@ static void write_history(struct run *run, expmid_solver *s) {
                   r->upper, r->estimate, error_of(run, s),
                   r->E_U,   r->E_B,      r->zeta_U};
   (void)fprintf(to, "%zu", r->steps);
-  for (size_t i = 0; i < LENGTH(row); i++)
+  for (size_t i = 0; i < COUNT(row); i++)
     (void)fprintf(to, isnan(row[i]) ? "," : ",%.17g", row[i]);
   (void)fputc('\n', to);
 }
@@ -60,7 +60,7 @@ static bool allocate(struct run *run, const struct request *r) {
   const struct model *m = run->m;
   const expmid_problem *p = &m->problem;
   run->count = r->plot && m->box.dimension < 2 ? CURVES : 1;
-  run->u = calloc((2 + run->count) * m->n, sizeof *run->u);
+  run->u = pool_vector(&run->m->pool, (2 + run->count) * m->n);
   if (!run->u) return false;
   run->exact = run->u + m->n;
   for (size_t i = 0; i < run->count; i++) {
@@ -112,6 +112,5 @@ int solve(const struct request *r, struct model *m) {
   if (status == DONE) status = present(&run, r, s);
   outputs_close(OUTPUTS, run.outputs);
   expmid_solver_free(s);
-  free(run.u);
   return status;
 }

@@ -122,7 +122,7 @@ void print_json(FILE *to, const struct request *q, const struct model *m,
   string_member(to, "problem", q->file);
   string_member(to, "method", r->method);
   string_member(to, "backend", expmid_operator_backend(m->problem.A));
-  for (size_t i = 0; i < LENGTH(numbers); i++)
+  for (size_t i = 0; i < COUNT(numbers); i++)
     number_member(to, numbers[i].name, numbers[i].value);
   string_member(to, "slope_bound", r->slope_bound);
   (void)fputs("  \"notes\": [", to);

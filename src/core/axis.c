@@ -1,6 +1,5 @@
 /* Planning the transforms of a box. */
 #include "axis.h"
-#include <omp.h>
 
 static int plan(expmid_operator *A, int d, size_t stride, struct axis *axis) {
   const struct grid *g = A->grid;

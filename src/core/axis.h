@@ -4,9 +4,10 @@
 
 #include "backends.h"
 #include <fftw3.h>
+#include <omp.h>
 
-/* Lines are transformed BATCH at a time, and copied TILE points at a time. */
-enum { BATCH = 16, TILE = 16 };
+/* Lines are transformed BATCH at a time, and fetched AHEAD points early. */
+enum { BATCH = 16, AHEAD = 12 };
 
 struct axis {
   expmid_boundary boundary;
@@ -23,27 +24,67 @@ struct axis {
 int axes_plan(expmid_operator *A);
 void axes_release(expmid_operator *A);
 
-/* Where each line of a batch begins.  A short batch repeats its last line. */
-INLINE void find_lines(const struct axis *axis, size_t first, size_t *line) {
-  for (size_t b = 0; b < 2 * axis->pairs; b++) {
-    size_t i = first + b < axis->lines ? first + b : axis->lines - 1;
-    line[b] = i % axis->stride + i / axis->stride * axis->stride * axis->size;
+/* A complex number in one vector register. */
+typedef double twin __attribute__((vector_size(16)));
+
+INLINE twin times_i(twin z) { return (twin){-z[1], z[0]}; }
+
+struct batch {
+  struct axis axis;
+  const double *from;
+  double *to, scale;
+  bool entering;
+  fftw_complex *in, *out; /* this thread's buffers */
+  size_t line[BATCH];     /* where each line begins */
+};
+
+/* A short batch repeats its last line. */
+static inline struct batch batch_of(const struct axis *axis, size_t first,
+                                    const double *from, double *to,
+                                    bool entering) {
+  size_t buffer = axis->pairs * axis->pitch, stride = axis->stride;
+  fftw_complex *in = axis->buffers + 2 * buffer * (size_t)omp_get_thread_num();
+  struct batch b = {*axis,
+                    from,
+                    to,
+                    entering ? axis->entering : axis->leaving,
+                    entering,
+                    in,
+                    .out = in + buffer};
+  for (size_t l = 0; l < BATCH; l++) {
+    size_t i = first + l < axis->lines ? first + l : axis->lines - 1;
+    b.line[l] = i % stride + i / stride * stride * axis->size;
+  }
+  return b;
+}
+
+/* Along x a line is contiguous.  Along another axis neighbouring lines are, and
+ * the processor cannot foresee the jump to the next point without a hint. */
+INLINE void sweep(void (*visit)(expmid_boundary, const struct batch *, size_t,
+                                size_t),
+                  expmid_boundary kind, const struct batch *b) {
+  size_t size = b->axis.size, pairs = b->axis.pairs, stride = b->axis.stride;
+  if (stride == 1 || pairs < BATCH / 2) {
+    for (size_t q = 0; q < pairs; q++)
+      for (size_t j = 0; j < size; j++) visit(kind, b, q, j);
+    return;
+  }
+  for (size_t j = 0; j < size; j++) {
+    const double *soon = b->to + (j + AHEAD < size ? j + AHEAD : j) * stride;
+    __builtin_prefetch(soon + b->line[0]);
+    __builtin_prefetch(soon + b->line[BATCH / 2]);
+    __builtin_prefetch(soon + b->line[BATCH - 1]);
+#pragma GCC unroll 8
+    for (size_t q = 0; q < BATCH / 2; q++) visit(kind, b, q, j);
   }
 }
 
-/* Fills the second half of a period with the mirror image of the first. */
-INLINE void mirror(fftw_complex *w, size_t period, double sign) {
-#pragma omp simd
-  for (size_t j = 1; j < period / 2; j++) {
-    w[period - j][0] = sign * w[j][0];
-    w[period - j][1] = sign * w[j][1];
-  }
-}
-
-INLINE void scale_ends(fftw_complex *w, size_t size, double factor) {
-  for (int part = 0; part < 2; part++) {
-    w[0][part] *= factor;
-    w[size - 1][part] *= factor;
+static inline void scale_ends(const struct batch *b, fftw_complex *buffer,
+                              double factor) {
+  for (size_t q = 0; q < b->axis.pairs; q++) {
+    twin *w = (twin *)buffer + q * b->axis.pitch;
+    w[0] *= factor;
+    w[b->axis.size - 1] *= factor;
   }
 }
 

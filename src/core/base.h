@@ -58,7 +58,8 @@ static inline void exchange(double **a, double **b) {
  * met gives NULL and sets `failed`, so one check serves a run of requests. */
 struct pool {
   struct block *blocks;
-  size_t count;
+  char *slab; /* the unused end of the latest slab */
+  size_t left, count;
   bool failed;
 };
 void *pool_take(struct pool *pool, size_t count, size_t size);

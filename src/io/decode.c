@@ -64,11 +64,11 @@ static void make_plain(char *text) {
       {u8"\u3000", " "}, {u8"\u2212", "-"}};
   char *out = text;
   for (const char *in = text; *in;) {
-    size_t i = (*in >= ' ' && *in <= '~') || *in == '\n' ? LENGTH(table) : 0;
-    while (i < LENGTH(table) &&
+    size_t i = (*in >= ' ' && *in <= '~') || *in == '\n' ? COUNT(table) : 0;
+    while (i < COUNT(table) &&
            strncmp(in, table[i][0], strlen(table[i][0])) != 0)
       i++;
-    if (i == LENGTH(table)) {
+    if (i == COUNT(table)) {
       *out++ = *in++;
       continue;
     }

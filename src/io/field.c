@@ -76,6 +76,7 @@ struct field {
   bool *computed;  /* for each node, whether every evaluation computes it */
   double *blocks;  /* for each part and node */
   const double **where;
+  struct pool pool;
 };
 
 static size_t cut(const struct field *field, size_t part) {
@@ -95,7 +96,7 @@ static bool plan(struct field *field, bool *needed) {
     const struct node *node = &f->nodes[j];
     if (!needed[j] || j == U || !(node->depends & (IN_SPACE | IN_U))) continue;
     if (of_space_alone(node) && (kept++ < KEPT || j < VARIABLES)) {
-      field->kept[j] = malloc(field->n * sizeof(double));
+      field->kept[j] = pool_vector(&field->pool, field->n);
       if (!field->kept[j]) return false;
       continue;
     }
@@ -150,13 +151,12 @@ static void fill_kept(struct field *field, size_t part, locator *locate,
 
 static bool prepare(struct field *field) {
   size_t count = field->f->count;
-  field->kept = calloc(count, sizeof *field->kept);
-  field->computed = calloc(2 * count, sizeof *field->computed);
-  field->blocks =
-      aligned_alloc(64, field->parts * count * BLOCK * sizeof(double));
-  field->where = calloc(field->parts * count, sizeof *field->where);
-  return field->kept && field->computed && field->blocks && field->where &&
-         plan(field, field->computed + count);
+  field->kept = pool_take(&field->pool, count, sizeof *field->kept);
+  field->computed = pool_take(&field->pool, 2 * count, sizeof *field->computed);
+  field->blocks = pool_vector(&field->pool, field->parts * count * BLOCK);
+  field->where =
+      pool_take(&field->pool, field->parts * count, sizeof *field->where);
+  return !field->pool.failed && plan(field, field->computed + count);
 }
 
 struct field *field_alloc(const struct formula *f, size_t n, locator *locate,
@@ -179,13 +179,7 @@ struct field *field_alloc(const struct formula *f, size_t n, locator *locate,
 }
 
 void field_free(struct field *field) {
-  if (!field) return;
-  for (size_t j = 0; field->kept && j < field->f->count; j++)
-    free(field->kept[j]);
-  free(field->kept);
-  free(field->computed);
-  free(field->blocks);
-  free(field->where);
+  if (field) pool_free(&field->pool);
   free(field);
 }
 

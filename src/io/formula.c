@@ -68,7 +68,7 @@ static bool find_constant(struct scope scope, const char *name, double *value) {
   static const struct constant known[] = {
       {"pi", M_PI}, {"_pi", M_PI}, {"e", M_E}, {"_e", M_E}};
   for (int loose = 0; loose < 2; loose++)
-    for (size_t i = 0; i < scope.count + LENGTH(known); i++) {
+    for (size_t i = 0; i < scope.count + COUNT(known); i++) {
       const struct constant *c =
           i < scope.count ? &scope.constants[i] : &known[i - scope.count];
       *value = c->value;

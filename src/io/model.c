@@ -76,7 +76,7 @@ static bool read_boundary(struct model *m) {
   static const char *const kinds[] = {"dirichlet", "neumann", "periodic"};
   const char *kind =
       given(m, BOUNDARY) ? m->settings.of[BOUNDARY].value : kinds[0];
-  m->box.boundary = (expmid_boundary)text_nearest(kind, kinds, LENGTH(kinds));
+  m->box.boundary = (expmid_boundary)text_nearest(kind, kinds, COUNT(kinds));
   if (strcasecmp(kind, kinds[m->box.boundary]) != 0)
     return FAULT(place_of(m, BOUNDARY),
                  "expected dirichlet, neumann or periodic, not '%.40s'", kind);
@@ -101,7 +101,7 @@ static bool read_box(struct model *m) {
 static bool read_matrix_keys(struct model *m) {
   static const enum key of_boxes[] = {KEY_X,    KEY_Y,     KEY_Z,         CELLS,
                                       BOUNDARY, DIFFUSION, BOUNDARY_VALUE};
-  for (size_t i = 0; i < LENGTH(of_boxes); i++)
+  for (size_t i = 0; i < COUNT(of_boxes); i++)
     if (!forbid(m, of_boxes[i], "to a box, not beside 'stiffness'"))
       return false;
   return true;
@@ -113,7 +113,7 @@ static bool read_equation(struct model *m) {
   if (!given(m, INITIAL) && !given(m, INITIAL_FILE))
     return FAULT(place_of(m, INITIAL),
                  "a problem needs this key, or 'initial_file', in [equation]");
-  for (size_t i = 0; i < LENGTH(files); i++)
+  for (size_t i = 0; i < COUNT(files); i++)
     if (given(m, files[i]) && !read_path(m, files[i])) return false;
   return (!given(m, INITIAL) ||
           forbid(m, INITIAL_FILE, "in place of 'initial'")) &&
@@ -194,8 +194,8 @@ static bool make_vectors(struct model *m) {
   const expmid_problem *p = &m->problem;
   double soon = p->start + 1e-9 * (p->end - p->start);
   struct field *initial = NULL;
-  m->initial = calloc(m->n, sizeof *m->initial);
-  m->load = calloc(m->n, sizeof *m->load);
+  m->initial = pool_vector(&m->pool, m->n);
+  m->load = pool_vector(&m->pool, m->n);
   if (!m->initial || !m->load)
     return FAULT(place_of(m, INITIAL), "memory ran out");
   bool done = make_field(m, INITIAL, p->start, &initial, m->initial) &&
@@ -243,12 +243,7 @@ void model_free(struct model *m) {
   field_free(m->source);
   field_free(m->exact);
   field_free(m->boundary);
-  for (size_t key = 0; key < KEYS; key++) {
-    formula_free(&m->formulas[key]);
-    free(m->paths[key]);
-  }
-  free(m->initial);
-  free(m->load);
-  free(m->breaks);
+  for (size_t key = 0; key < KEYS; key++) formula_free(&m->formulas[key]);
+  pool_free(&m->pool);
   settings_free(&m->settings);
 }

@@ -2,7 +2,7 @@
 #ifndef MODEL_H
 #define MODEL_H
 
-#include "expmid.h"
+#include "base.h"
 #include "formula.h"
 #include "settings.h"
 
@@ -19,6 +19,7 @@ struct model {
   double *initial, *load, *breaks, slope_bound;
   enum key culprit; /* the formula to blame for a value that is not finite */
   char message[MESSAGE];
+  struct pool pool;
 };
 
 /* Returns a GSL status; after a failure the message says why.  Call model_free

@@ -136,7 +136,7 @@ static bool set_constant(struct reader *r, const char *name, char *value) {
 static bool set_key(struct reader *r, const char *section, const char *name,
                     char *value) {
   const char *known =
-      sections[text_nearest(section, sections, LENGTH(sections))];
+      sections[text_nearest(section, sections, COUNT(sections))];
   if (*section && strcasecmp(section, known) != 0)
     return FAULT(
         r->at, "this line is in the unknown section [%s]; the nearest is [%s]",

@@ -2,10 +2,7 @@
 #ifndef TEXT_H
 #define TEXT_H
 
-#include <stdbool.h>
-#include <stddef.h>
-
-#define LENGTH(array) (sizeof(array) / sizeof *(array))
+#include "base.h"
 
 /* Where a piece of input stands, and room for a message about it.  A reader
  * that fails returns false or NULL, and has written the message. */

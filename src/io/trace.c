@@ -116,7 +116,7 @@ static const struct infix infixes[] = {
     {"?", "&", provided, 0, true},  {":", "|", otherwise, 0, true}};
 
 const struct infix *trace_infix(const char *text) {
-  for (size_t i = 0; i < LENGTH(infixes); i++)
+  for (size_t i = 0; i < COUNT(infixes); i++)
     if (strncmp(text, infixes[i].spelling, strlen(infixes[i].spelling)) == 0)
       return &infixes[i];
   return NULL;
@@ -138,7 +138,7 @@ static const struct function functions[] = {
     {"atan2", ATAN2, NULL}, {"min", MIN, NULL},     {"max", MAX, NULL}};
 
 const struct function *trace_function(const char *name) {
-  for (size_t i = 0; i < LENGTH(functions); i++)
+  for (size_t i = 0; i < COUNT(functions); i++)
     if (strcasecmp(name, functions[i].name) == 0) return &functions[i];
   return NULL;
 }
@@ -168,7 +168,7 @@ const char *trace(muParserHandle_t parser, const char *text, bool stand_ins,
   for (f->count = 0; f->count < VARIABLES; f->count++)
     f->nodes[f->count] = (struct node){VARIABLE, .depends = 1U << f->count};
   if (stand_ins) mupDefineOprtChars(parser, "@$%#~{}[];\\`'&|");
-  for (size_t i = 0; stand_ins && i < LENGTH(infixes); i++)
+  for (size_t i = 0; stand_ins && i < COUNT(infixes); i++)
     mupDefineOprt(parser, infixes[i].stand_in, infixes[i].record,
                   infixes[i].precedence, infixes[i].from_right, 0);
   recording = f;

@@ -120,7 +120,7 @@ bool read_breaks(struct model *m) {
   char *text = m->settings.of[BREAKS].value, *state = NULL;
   if (!text) return true;
   size_t count = 0, *kept = &m->problem.break_count;
-  m->problem.breaks = m->breaks = calloc(strlen(text), sizeof *m->breaks);
+  m->problem.breaks = m->breaks = pool_vector(&m->pool, strlen(text));
   if (!m->breaks) return FAULT(place_of(m, BREAKS), "memory ran out");
   for (char *word = strtok_r(text, " \t", &state); word;
        word = strtok_r(NULL, " \t", &state))
@@ -139,7 +139,7 @@ bool read_path(struct model *m, enum key key) {
   const char *name = m->settings.of[key].value, *slash = strrchr(at.file, '/');
   int folder = slash && *name != '/' ? (int)(slash + 1 - at.file) : 0;
   size_t size = (size_t)folder + strlen(name) + 1;
-  char *path = m->paths[key] = malloc(size);
+  char *path = m->paths[key] = pool_take(&m->pool, size, 1);
   if (!path) return FAULT(at, "memory ran out");
   (void)snprintf(path, size, "%.*s%s", folder, at.file, name);
   if (access(path, F_OK) != 0)

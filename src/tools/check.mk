@@ -39,3 +39,7 @@ format: ## apply clang-format, to the code in the report too
 	@$(NEED) clang-format perl
 	clang-format -i $(SOURCES) $(HEADERS) $(TESTED)
 	perl src/tools/format.pl $(WEB)
+
+$(B)/cvode: $(call objects,$(patsubst %,tests/bench/%.c,cvode peer inverse)) $(IO) $(LIB)
+	$(LINK) $^ -lsundials_cvode -lsundials_nvecserial -lsundials_sunlinsolklu $(IO_LIBS) -o $@
+$(B)/obj/tests/bench/peer.o: CPPFLAGS += -isystem /usr/include/suitesparse

@@ -14,6 +14,7 @@ sub parse ($file) {
     my @lines = <$in>;
     close $in;
     my $piece;
+    $parts_of{$file} = [];
     for my $line (@lines) {
         undef $piece if $line =~ /^@(?:\s|$)/ || $line =~ /^<<.*>>=$/;
         push @{ $piece ? $piece->{lines} : $parts_of{$file} }, $line;
