@@ -5,7 +5,8 @@ CFLAGS  ?= -O3 -g
 B       := build
 
 # No flag here changes a computed value; the last two let loops be vectorised.
-STANDARD := -std=c11 -D_DEFAULT_SOURCE -fopenmp -Isrc -Isrc/core -Isrc/io -Isrc/study -Ibuild/c
+STANDARD := -std=c11 -D_DEFAULT_SOURCE -fopenmp -Isrc -Isrc/core -Isrc/io -Isrc/study -Ibuild/c \
+            -isystem /usr/include/suitesparse
 WARNINGS := -Wall -Wextra -Wconversion
 COMPILE   = $(CC) $(STANDARD) $(WARNINGS) -fPIC -fvisibility=hidden -ffp-contract=off \
             -fno-math-errno -fno-trapping-math $(CPPFLAGS) $(CFLAGS)
@@ -33,7 +34,7 @@ TESTS    := $(patsubst tests/%.c,$(B)/tests/%.t,$(wildcard tests/*.c))
 .DELETE_ON_ERROR:
 .SECONDARY:
 .SUFFIXES:
-.PHONY: all setup tangle check sanitize sweep lint format clean help
+.PHONY: all setup tangle check sanitize sweep bench lint format clean help
 
 all: $(B)/expmid $(B)/libexpmid.a $(B)/libexpmid.so ## the command and the library; needs no TeX
 
@@ -42,7 +43,7 @@ ifneq ($(filter setup,$(MAKECMDGOALS)),)
 AFTER_SETUP := setup
 endif
 setup: ## install the missing Debian packages
-	@sh src/tools/packages.sh install $(if $(filter bench,$(MAKECMDGOALS)),bench)
+	@sh src/tools/packages.sh install $(if $(filter bench lint,$(MAKECMDGOALS)),bench)
 
 tangle: $(TANGLED) ## extract the C files from the report, into build/c
 $(TANGLED): build/c/.stamp ;

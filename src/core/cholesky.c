@@ -71,22 +71,25 @@ int pencil_mass_definite(struct pencil *P, double s, bool *definite) {
   return GSL_SUCCESS;
 }
 
-static int substitute(struct pencil *P, cholmod_factor *L, const double *b,
-                      double *x) {
+static int substitute(struct pencil *P, cholmod_factor *L, double scale,
+                      size_t count, const double *b, double *const *x) {
   cholmod_dense B = {.nrow = P->n,
-                     .ncol = 1,
-                     .nzmax = P->n,
-                     .d = P->n,
+                     .ncol = count,
+                     .nzmax = count * padded(P->n),
+                     .d = padded(P->n),
                      .x = (double *)b,
                      .xtype = CHOLMOD_REAL};
-  if (!cholmod_solve2(CHOLMOD_A, L, &B, NULL, &P->X, NULL, &P->Y, &P->E,
-                      &P->common))
+  if (!cholmod_solve2(CHOLMOD_A, L, &B, NULL, &P->X[count - 1], NULL,
+                      &P->Y[count - 1], &P->E, &P->common))
     return pencil_no_memory(P);
-  memcpy(x, P->X->x, P->n * sizeof *x);
+  const double *solution = P->X[count - 1]->x;
+  for (size_t j = 0; j < count; j++)
+    for (size_t i = 0; i < P->n; i++) x[j][i] = scale * solution[j * P->n + i];
   return GSL_SUCCESS;
 }
 
-int pencil_solve(struct pencil *P, double s, const double *b, double *x) {
+int pencil_solve(struct pencil *P, double s, double scale, size_t count,
+                 double *const *b, double *const *x) {
   size_t i = 0;
   while (i < FACTORS - 1 && P->factors[i].L && P->factors[i].s != s) i++;
   struct factor *f = &P->factors[i];
@@ -102,11 +105,13 @@ int pencil_solve(struct pencil *P, double s, const double *b, double *x) {
   struct factor used = *f;
   memmove(P->factors + 1, P->factors, i * sizeof used);
   P->factors[0] = used;
-  return substitute(P, used.L, b, x);
+  for (size_t j = 0; j < count; j++)
+    pencil_multiply(P->M, b[j], P->sides + j * padded(P->n));
+  return substitute(P, used.L, scale, count, P->sides, x);
 }
 
 int pencil_solve_mass(struct pencil *P, const double *b, double *x) {
-  if (!P->lumped) return substitute(P, P->mass_factor, b, x);
+  if (!P->lumped) return substitute(P, P->mass_factor, 1, 1, b, &x);
   for (size_t i = 0; i < P->n; i++) x[i] = b[i] / P->mass[i];
   return GSL_SUCCESS;
 }

@@ -125,7 +125,7 @@ int run_pass(expmid_solver *s) {
   s->report.passes++;
   restart(s);
   TRY(observe(s));
-  double k = span_of(p) / 8;
+  double k = span_of(p) / 4;
   for (size_t i = 0; i <= p->break_count; i++) {
     double stop = i < p->break_count ? p->breaks[i] : p->end;
     TRY(s->options.tol > 0 ? adapt(s, stop, &k)
@@ -175,8 +175,8 @@ int expmid_solver_run(expmid_solver *s,
   s->params = params;
   s->verdict = 0;
   s->report.passes = 0;
-  s->tau = tol / 6;
-  s->tau_Z = tol > 0 && s->options.control == EXPMID_BY_BOUND ? s->tau / 24
+  s->tau = tol / 3;
+  s->tau_Z = tol > 0 && s->options.control == EXPMID_BY_BOUND ? s->tau / 12
                                                               : first_fraction;
   int status = conclude(s, tol > 0 ? run_to_tolerance(s) : run_fixed(s));
   s->observer = NULL;

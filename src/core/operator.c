@@ -30,6 +30,7 @@ static int begin(expmid_operator *A, size_t n, expmid_backend backend) {
   A->n = n;
   A->skew = 1;
   A->rounding = 8 * DBL_EPSILON;
+  A->drift = 4 * DBL_EPSILON;
   A->work = pool_vector(&A->pool, n);
   return A->pool.failed ? GSL_ENOMEM : GSL_SUCCESS;
 }

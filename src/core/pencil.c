@@ -14,6 +14,9 @@ struct pencil *pencil_alloc(size_t n, const char **why) {
   P->common.final_super = 0;
   P->common.final_resymbol = 1;
   P->common.quick_return_if_not_posdef = 1;
+  /* Supernodes pay only on dense factors, unless the BLAS is a tuned one. */
+  P->common.supernodal_switch = 300;
+  P->sides = pool_vector(&P->pool, ABREAST * padded(n));
   P->mass = pool_vector(&P->pool, n);
   pool_vectors(&P->pool, n, 2, P->work);
   if (!P->pool.failed) return P;
@@ -29,8 +32,10 @@ void pencil_free(struct pencil *P) {
   cholmod_free_factor(&P->pattern, c);
   cholmod_free_factor(&P->mass_factor, c);
   for (size_t i = 0; i < FACTORS; i++) cholmod_free_factor(&P->factors[i].L, c);
-  cholmod_free_dense(&P->X, c);
-  cholmod_free_dense(&P->Y, c);
+  for (size_t i = 0; i < ABREAST; i++) {
+    cholmod_free_dense(&P->X[i], c);
+    cholmod_free_dense(&P->Y[i], c);
+  }
   cholmod_free_dense(&P->E, c);
   cholmod_finish(c);
   pool_free(&P->pool);

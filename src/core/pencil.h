@@ -6,7 +6,9 @@
 #include "base.h"
 #include <suitesparse/cholmod.h>
 
-enum { FACTORS = 4 };
+/* How many factors are kept, and how many right sides are solved for at once.
+ */
+enum { FACTORS = 4, ABREAST = 4 };
 
 struct pencil {
   size_t n;
@@ -23,9 +25,9 @@ struct pencil {
   struct factor {
     cholmod_factor *L;
     double s;
-  } factors[FACTORS];       /* the latest used comes first */
-  cholmod_dense *X, *Y, *E; /* CHOLMOD's work space */
-  double *work[2];
+  } factors[FACTORS];                         /* the latest used comes first */
+  cholmod_dense *X[ABREAST], *Y[ABREAST], *E; /* CHOLMOD's work space */
+  double *work[2], *sides;
   const char **why;
   struct pool pool;
 };
@@ -47,7 +49,9 @@ static inline int pencil_no_memory(struct pencil *P) {
 
 /* cholesky.c: solving with it.  x and b may be the same vector. */
 bool pencil_affordable(struct pencil *P);
-int pencil_solve(struct pencil *P, double s, const double *b, double *x);
+/* x[i] = scale (K + s M)^-1 M b[i] */
+int pencil_solve(struct pencil *P, double s, double scale, size_t count,
+                 double *const *b, double *const *x);
 int pencil_solve_mass(struct pencil *P, const double *b, double *x);
 /* Whether K + s M, or M + s diag(M), has a Cholesky factor. */
 int pencil_definite(struct pencil *P, double s, bool *definite);

@@ -73,7 +73,7 @@ static int given_nodes(const expmid_options *o, struct method *m,
 /* More stages pay as the tolerance tightens. */
 static const char *default_method(const expmid_options *o) {
   if (o->tol == 0 || o->control == EXPMID_BY_ESTIMATORS) return "midpoint";
-  return o->tol > 3e-5 ? "gauss2" : o->tol > 3e-8 ? "gauss3" : "gauss4";
+  return o->tol > 3e-6 ? "gauss2" : o->tol > 3e-9 ? "gauss3" : "gauss4";
 }
 
 static int choose_method(const expmid_options *o, struct method *m,

@@ -67,12 +67,11 @@ int pencil_check(struct pencil *P) {
 
 /* The lowest eigenvalue from above, by inverse iteration. */
 static int estimate_lambda_1(struct pencil *P, double *estimate) {
-  double *v = P->work[1], *Mv = P->work[0], s = 16 * blur(P);
+  double *v = P->work[1], s = 16 * blur(P);
   for (size_t i = 0; i < P->n; i++) v[i] = 1 + sin((double)i * (double)i) / 2;
   for (int sweep = 0; sweep < 12; sweep++) {
     SUM(P->n, v, {1 / sqrt(pencil_dot(P, v, v)), v});
-    pencil_multiply(P->M, v, Mv);
-    TRY(pencil_solve(P, s, Mv, v));
+    TRY(pencil_solve(P, s, 1, 1, &v, &v));
   }
   *estimate = 1 / sqrt(pencil_dot(P, v, v)) - s;
   return GSL_SUCCESS;

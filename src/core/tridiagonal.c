@@ -56,8 +56,8 @@ static bool splits(const struct tridiagonal *T, size_t i) {
          1e-140 + DBL_EPSILON / 2 * (fabs(T->theta[i]) + fabs(T->theta[i + 1]));
 }
 
-int tridiagonal_decompose(struct tridiagonal *T) {
-  size_t m = T->m;
+int tridiagonal_decompose(struct tridiagonal *T, size_t m) {
+  T->m = m;
   double scale = DBL_MIN;
   for (size_t i = 0; i < m; i++) scale = fmax(scale, fabs(T->alpha[i]));
   scale = ldexp(1, ilogb(scale));

@@ -18,7 +18,7 @@ struct tridiagonal {
 };
 
 void tridiagonal_init(struct tridiagonal *T, size_t most, struct pool *pool);
-int tridiagonal_decompose(struct tridiagonal *T);
+int tridiagonal_decompose(struct tridiagonal *T, size_t m);
 /* y[j] = Q y[j], for each of `count` vectors. */
 void tridiagonal_rotate(const struct tridiagonal *T, size_t count,
                         double *const *y);

@@ -14,7 +14,7 @@ install() {
     exit 1
   fi
   missing=
-  for package in $packages ${1:+libsundials-dev}; do
+  for package in $packages ${1:+libsundials-dev time}; do
     dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
       missing="$missing $package"
   done
