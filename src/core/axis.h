@@ -39,11 +39,12 @@ struct batch {
 };
 
 /* A short batch repeats its last line. */
-static inline struct batch batch_of(const struct axis *axis, size_t first,
-                                    const double *from, double *to,
-                                    bool entering) {
+static inline struct batch batch_of(const struct axis *axis, int thread,
+                                    size_t index, const double *from,
+                                    double *to, bool entering) {
   size_t buffer = axis->pairs * axis->pitch, stride = axis->stride;
-  fftw_complex *in = axis->buffers + 2 * buffer * (size_t)omp_get_thread_num();
+  fftw_complex *in = axis->buffers + 2 * buffer * (size_t)thread;
+  size_t first = index * BATCH;
   struct batch b = {*axis,
                     from,
                     to,
@@ -51,7 +52,7 @@ static inline struct batch batch_of(const struct axis *axis, size_t first,
                     entering,
                     in,
                     .out = in + buffer};
-  for (size_t l = 0; l < BATCH; l++) {
+  for (size_t l = 0; l < 2 * axis->pairs; l++) {
     size_t i = first + l < axis->lines ? first + l : axis->lines - 1;
     b.line[l] = i % stride + i / stride * stride * axis->size;
   }

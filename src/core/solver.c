@@ -131,6 +131,9 @@ static void companion_init(struct companion *Z, expmid_solver *solver) {
   legendre_nodes((int)s, false, c);
   stepper_init(st, &solver->B, s, c, &solver->pool);
   Z->certify = !solver->options.no_bound;
+  /* The widest gap between samples is at most this part of a piece. */
+  double gap = PI / (6 * (double)s);
+  Z->longest = Z->certify ? span_of(&solver->B.problem) / (48 * gap) : INFINITY;
   Z->Z = pool_vector(&solver->pool, n);
   Z->ahead = pool_vector(&solver->pool, n);
   Z->r = st->dY[s];

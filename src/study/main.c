@@ -1,0 +1,44 @@
+/* study NAME: prints one table of the report, or the data of one figure. */
+#include "study.h"
+
+static void print_short_sweep(void) { print_sweep(240); }
+static void print_long_sweep(void) { print_sweep(10000); }
+
+static const struct {
+  const char *name;
+  void (*print)(void);
+} studies[] = {{"backends", print_backends},
+               {"phi-ulps", print_phi_ulps},
+               {"phi", print_phi},
+               {"layer", print_layer},
+               {"reconstructions", print_reconstructions},
+               {"allen-cahn", print_allen_cahn},
+               {"lanczos", print_lanczos},
+               {"orders", print_orders},
+               {"tolerances", print_tolerances},
+               {"adaptive", print_adaptive},
+               {"steps", print_steps},
+               {"short-sweep", print_short_sweep},
+               {"long-sweep", print_long_sweep}};
+
+static bool print(const char *name) {
+  for (size_t i = 0; i < EXAMPLES; i++)
+    if (strcmp(name, examples[i].name) == 0) {
+      print_example(i);
+      return true;
+    }
+  for (size_t i = 0; i < COUNT(studies); i++)
+    if (strcmp(name, studies[i].name) == 0) {
+      studies[i].print();
+      return true;
+    }
+  return false;
+}
+
+int main(int argc, char **argv) {
+  gsl_set_error_handler_off();
+  if (argc == 2 && print(argv[1])) return fflush(stdout) != 0 || ferror(stdout);
+  (void)fputs("usage: study NAME, where NAME is that of a table or a figure\n",
+              stderr);
+  return 2;
+}
