@@ -46,7 +46,8 @@ void put_json(FILE *to, const char *text) {
 /* gnuplot runs what stands between backticks, unless they are given in octal.
  */
 static void gnuplot_character(FILE *to, int c) {
-  (void)fprintf(to, isalnum(c) ? "%c" : "\\%03o", c < ' ' ? ' ' : c);
+  if (c < ' ') c = ' ';
+  (void)fprintf(to, strchr("`@\\", c) ? "\\%o" : c == '"' ? "\\%c" : "%c", c);
 }
 
 void put_gnuplot(FILE *to, const char *text) {

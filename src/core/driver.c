@@ -45,7 +45,7 @@ void restart(expmid_solver *s) {
   s->stepper.warm = s->dense = false;
   s->B.size = 0;
   rhs_confine(&s->B, p->start, p->start);
-  s->pass = (struct pass){.missed = NAN};
+  s->pass = (struct pass){0};
   if (s->Z) restart_companion(s);
 }
 
@@ -125,7 +125,10 @@ int run_pass(expmid_solver *s) {
   s->report.passes++;
   restart(s);
   TRY(observe(s));
-  double k = span_of(p) / 4;
+  /* A first guess, for a solution of size 1 that changes over the whole time.
+   */
+  double k = span_of(p) *
+             fmin(0.5, 2 * pow(s->options.tol, 1 / ((double)s->stepper.s + 2)));
   for (size_t i = 0; i <= p->break_count; i++) {
     double stop = i < p->break_count ? p->breaks[i] : p->end;
     TRY(s->options.tol > 0 ? adapt(s, stop, &k)
@@ -135,7 +138,6 @@ int run_pass(expmid_solver *s) {
 }
 
 int cannot_meet(expmid_solver *s, const char *reason) {
-  double t = isnan(s->pass.missed) ? s->report.t : s->pass.missed;
   char gronwall[160] = "";
   if (s->report.gronwall > 100)
     (void)snprintf(gronwall, sizeof gronwall,
@@ -143,8 +145,8 @@ int cannot_meet(expmid_solver *s, const char *reason) {
                    "only an estimate can be had, without the bound",
                    s->report.gronwall);
   (void)snprintf(s->message, sizeof s->message,
-                 "near t = %.6g: the tolerance %g cannot be met: %s%s", t,
-                 s->options.tol, reason, gronwall);
+                 "near t = %.6g: the tolerance %g cannot be met: %s%s",
+                 s->report.t, s->options.tol, reason, gronwall);
   return fail(s->B.problem.A, GSL_ETOL, NULL);
 }
 
@@ -175,8 +177,8 @@ int expmid_solver_run(expmid_solver *s,
   s->params = params;
   s->verdict = 0;
   s->report.passes = 0;
-  s->tau = tol / 3;
-  s->tau_Z = tol > 0 && s->options.control == EXPMID_BY_BOUND ? s->tau / 12
+  s->tau = tol / 2;
+  s->tau_Z = tol > 0 && s->options.control == EXPMID_BY_BOUND ? s->tau / 8
                                                               : first_fraction;
   int status = conclude(s, tol > 0 ? run_to_tolerance(s) : run_fixed(s));
   s->observer = NULL;

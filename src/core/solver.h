@@ -25,7 +25,7 @@ struct expmid_solver {
     double local;    /* the largest local error over tau */
     double measured; /* the largest global error, as estimated */
     double eta;      /* the largest eta */
-    double missed;   /* the first node at which tol was not met, or NaN */
+    bool missed;     /* tol, at some node */
   } pass;
   observer_fn *observer;
   void *params;

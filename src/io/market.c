@@ -51,6 +51,7 @@ static bool is(const char *word, const char *one, const char *other) {
 
 static bool read_banner(struct reader *r) {
   char *line = text_line(&r->rest, &r->at), *state = NULL, *word[4] = {0};
+  r->at.line += !line;
   for (size_t i = 0; line && i < 4; i++)
     word[i] = strtok_r(i ? NULL : line, " \t", &state);
   if (!line || !word[3] || !is(word[0], "matrix", "vector") ||

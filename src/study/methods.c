@@ -106,10 +106,12 @@ static size_t uniform_steps(const char *method, double error) {
   return high;
 }
 
-static const expmid_options controls[] = {
-    {"midpoint", .control = EXPMID_BY_ESTIMATORS, .no_bound = true},
-    {.method = "midpoint"},
-    {.method = "gauss3"}};
+static const expmid_options controls[] = {{"midpoint", .tol = 1e-4,
+                                           .control = EXPMID_BY_ESTIMATORS,
+                                           .no_bound = true},
+                                          {"midpoint", .tol = 1e-4},
+                                          {"gauss3", .tol = 1e-4},
+                                          {"gauss3", .tol = 1e-8}};
 
 static const char *control_name(const expmid_options *o) {
   return o->control == EXPMID_BY_BOUND ? "bound" : "estimators";
@@ -118,16 +120,14 @@ static const char *control_name(const expmid_options *o) {
 void print_adaptive(void) {
   MUST(model_load(&transient, "data/problems/transient.ini", EXPMID_AUTO));
   puts("control,method,tol,steps,rejected,passes,E_inf,uniform,saving");
-  for (size_t i = 0; i < COUNT(controls); i++)
-    for (int digits = 4; digits <= 5; digits++) {
-      expmid_options options = controls[i];
-      options.tol = pow(10, -digits);
-      expmid_report r = run(&transient.problem, options, NULL);
-      size_t uniform = uniform_steps(r.method, r.E_inf);
-      printf("%s,%s,%.0e,%zu,%zu,%zu,%.2e,%zu,%.1f\n", control_name(&options),
-             r.method, options.tol, r.steps, r.rejected, r.passes, r.E_inf,
-             uniform, (double)uniform / (double)r.steps);
-    }
+  for (size_t i = 0; i < COUNT(controls); i++) {
+    expmid_options options = controls[i];
+    expmid_report r = run(&transient.problem, options, NULL);
+    size_t uniform = uniform_steps(r.method, r.E_inf);
+    printf("%s,%s,%.0e,%zu,%zu,%zu,%.2e,%zu,%.1f\n", control_name(&options),
+           r.method, options.tol, r.steps, r.rejected, r.passes, r.E_inf,
+           uniform, (double)uniform / (double)r.steps);
+  }
   model_free(&transient);
 }
 
@@ -145,9 +145,8 @@ static int print_node(expmid_solver *s, void *params) {
 void print_steps(void) {
   MUST(model_load(&transient, "data/problems/transient.ini", EXPMID_AUTO));
   puts("control,t,k,error,upper");
-  for (shown_control = 0; shown_control < COUNT(controls); shown_control++) {
+  for (shown_control = 0; shown_control < 3; shown_control++) {
     expmid_options options = controls[shown_control];
-    options.tol = 1e-5;
     shown_pass = run(&transient.problem, options, NULL).passes;
     run(&transient.problem, options, print_node);
   }

@@ -96,12 +96,12 @@ static int solve(const struct random_problem *p, gsl_rng *rng,
 }
 
 /* The truth has an error of its own: round-off in the closed form, and for
- * odeiv2 the distance to a rougher run.  A bound is broken if that cannot
- * explain it. */
+ * odeiv2 the distance to a rougher run, and at least 100 times its tolerance.
+ * A bound is broken if that cannot explain it. */
 static void judge(const struct random_problem *p, struct nodes *nodes,
                   double tol, struct outcome *o) {
   bool closed = p->kind != SEMILINEAR_PROPER;
-  double doubt = 0;
+  double doubt = 100 * 1e-13;
   if (!closed) MUST(integrate(p, 1e-13, nodes->count, nodes->t, nodes->u));
   if (!closed) MUST(integrate(p, 1e-11, nodes->count, nodes->t, nodes->rough));
   for (size_t i = 0; i < nodes->count; i++) {

@@ -1,11 +1,12 @@
 # Tests and lint.  Included by the Makefile.
 JOBS    := $(shell nproc 2>/dev/null || echo 2)
 SCRIPTS := $(wildcard tests/*.t)
-PROVE    = EXPMID=$(B)/expmid STUDY=$(B)/study OMP_WAIT_POLICY=passive prove -j$(JOBS) --exec ''
+CHECKED := $(patsubst %,$(B)/data/%.csv,$(TABLES) backends short-sweep lanczos)
+PROVE    = BUILD=$(B) OMP_WAIT_POLICY=passive prove -j$(JOBS) --exec ''
 
-check: ## verify the orders, indices, bounds and error paths
-	@$(MAKE) --no-print-directory $(PARALLEL) all $(B)/study $(TESTS)
-	@$(NEED) prove gnuplot pkg-config
+check: | $(AFTER_SETUP) ## verify the orders, indices, bounds and error paths
+	@$(MAKE) --no-print-directory $(PARALLEL) $(CHECKED) all $(TESTS)
+	@$(NEED) prove gnuplot pkg-config /usr/bin/time
 	$(PROVE) $(TESTS) $(SCRIPTS)
 
 # The sanitizers change neither what is installed nor how much memory is due.
@@ -22,10 +23,10 @@ SOURCES  := $(wildcard src/*/*.c)
 HEADERS  := $(wildcard src/*.h src/*/*.h tests/*.h tests/bench/*.h)
 TESTED   := $(wildcard tests/*.c tests/bench/*.c)
 READABLE := $(ROOTS:%=build/lint/%)
-PERL     := $(wildcard src/tools/*.pl tests/*.t tests/*.pm tests/bench/*.pl)
+PERL     := $(wildcard src/tools/*.pl tests/*.t tests/*.pm tests/bench/*.p[lm])
 LINTED   := $(SOURCES) $(TESTED) $(filter %.c,$(READABLE))
 
-lint: ## clang-format, clang-tidy, -Werror, shellcheck, perlcritic
+lint: | $(AFTER_SETUP) ## clang-format, clang-tidy, -Werror, shellcheck, perlcritic
 	@$(NEED) notangle clang-format clang-tidy shellcheck perlcritic groff sundials
 	sh src/tools/tangle.sh build/lint $(WEB)
 	clang-format --dry-run -Werror $(SOURCES) $(HEADERS) $(TESTED) $(READABLE)
@@ -40,6 +41,20 @@ format: ## apply clang-format, to the code in the report too
 	clang-format -i $(SOURCES) $(HEADERS) $(TESTED)
 	perl src/tools/format.pl $(WEB)
 
-$(B)/cvode: $(call objects,$(patsubst %,tests/bench/%.c,cvode peer inverse)) $(IO) $(LIB)
+bench: $(B)/expmid $(B)/cvode build/bench/plate-K.mtx ## time CVODE beside us (half an hour); rewrites data/bench*.csv
+	@$(NEED) /usr/bin/time
+	perl tests/bench/race.pl $(B) > build/bench/race.csv
+	perl tests/bench/costs.pl $(B) > build/bench/costs.csv
+	mv build/bench/race.csv data/bench.csv
+	mv build/bench/costs.csv data/bench-costs.csv
+
+build/bench/plate-K.mtx: src/tools/plate.pl
+	@mkdir -p $(@D)
+	perl $< 184 $(@D)/plate lumped
+
+PEER := $(call objects,$(wildcard tests/bench/*.c))
+$(B)/cvode: $(PEER) $(B)/obj/src/cli/state.o $(IO) $(LIB)
 	$(LINK) $^ -lsundials_cvode -lsundials_nvecserial -lsundials_sunlinsolklu $(IO_LIBS) -o $@
-$(B)/obj/tests/bench/peer.o: CPPFLAGS += -isystem /usr/include/suitesparse
+$(PEER): | $(B)/.sundials
+$(B)/.sundials: | $(B)/.ready
+	@$(NEED) sundials && touch $@

@@ -6,7 +6,7 @@ set -eu
 packages='gcc libc6-dev binutils make perl pkgconf noweb libgsl-dev libfftw3-dev
   libsuitesparse-dev libmuparser-dev libinih-dev gnuplot-nox texlive-latex-base
   texlive-latex-recommended texlive-fonts-recommended lmodern clang-format
-  clang-tidy libomp-dev shellcheck libperl-critic-perl groff-base'
+  clang-tidy libomp-dev shellcheck libperl-critic-perl groff-base time'
 
 install() {
   if ! command -v apt-get >/dev/null; then
@@ -14,7 +14,7 @@ install() {
     exit 1
   fi
   missing=
-  for package in $packages ${1:+libsundials-dev time}; do
+  for package in $packages ${1:+libsundials-dev}; do
     dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
       missing="$missing $package"
   done

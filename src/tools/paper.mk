@@ -1,0 +1,63 @@
+# Tables, figures and the report.  Included by the Makefile.
+EXAMPLES := example1 example2 example3 example4
+TABLES   := $(EXAMPLES) control counterexample orders tolerances adaptive
+# These are for figures, or depend on round-off, and so are not committed.
+UNKEPT   := backends phi-ulps phi layer reconstructions allen-cahn lanczos steps
+DERIVED  := printed differences comparison audit effectivity speed
+FIGURES  := $(filter-out style readme,$(basename $(notdir $(wildcard figures/*.gp))))
+RESULTS  := $(TABLES:%=tables/%.csv) $(patsubst %,build/data/%.csv,$(UNKEPT) $(DERIVED)) $(wildcard data/*.csv)
+
+# A fixed date makes the PDF the same from one build to the next.
+export SOURCE_DATE_EPOCH := 1797724800
+export FORCE_SOURCE_DATE := 1
+
+.PHONY: paper tables figures $(EXAMPLES)
+paper: | $(AFTER_SETUP) ## rerun the examples and make paper.pdf
+	@$(NEED) noweave gnuplot perl pdflatex booktabs.sty lmodern.sty pplr8r.tfm
+	@$(MAKE) --no-print-directory $(PARALLEL) paper.pdf
+
+tables: $(TABLES:%=tables/%.csv) ## recompute tables/*.csv
+figures: $(FIGURES:%=build/paper/fig-%.tex) ## draw the figures, into build/paper
+example1 example2 example3 example4: example%: tables/example%.csv ## run one example and show its table
+	@cut -d, -f1-7 $< | tr , '\t' | expand -t 5,20,35,50,65,80
+
+$(B)/data/%.csv: $(B)/study data/problems/transient.ini
+	@mkdir -p $(@D)
+	$< $* > $@
+
+tables/%.csv: $(B)/data/%.csv
+	cp $< $@
+
+$(DERIVED:%=build/data/%.csv) &: src/tools/derive.pl src/tools/Table.pm $(TABLES:%=tables/%.csv) $(wildcard data/*.csv)
+	perl $< build/data
+
+build/paper/fig-%.tex: figures/%.gp figures/style.gp $(RESULTS)
+	@$(NEED) gnuplot
+	@mkdir -p $(@D)
+	gnuplot -d -e "out='$@'" figures/style.gp $<
+
+# The one picture that is committed; made on request, as `make figures/readme.png`.
+figures/readme.png: figures/readme.gp $(RESULTS)
+	gnuplot -d -e "out='$@'" $<
+
+build/paper/results.tex: src/tools/typeset.pl src/tools/Table.pm $(WEB) $(RESULTS)
+	@mkdir -p $(@D)
+	perl $< $(WEB) > $@
+
+build/paper/paper.tex: $(WEB)
+	@$(NEED) noweave
+	@mkdir -p $(@D)
+	noweave -delay -index $(WEB) > $@
+
+# Until the cross-references settle.  What would look wrong in print is an error.
+LATEX = TEXINPUTS=src/tools:build/paper: pdflatex -interaction=batchmode -halt-on-error -output-directory=build/paper build/paper/paper.tex
+paper.pdf: build/paper/paper.tex build/paper/results.tex src/tools/expmid.sty $(FIGURES:%=build/paper/fig-%.tex) \
+           data/problems/example4.ini data/problems/plate.ini
+	@$(NEED) pdflatex
+	@cd build/paper && rm -f paper.aux paper.toc paper.out before.aux
+	@echo pdflatex build/paper/paper.tex; for run in 1 2 3 4 5 6; do \
+	  $(LATEX) > /dev/null || { grep -A6 '^!' build/paper/paper.log; exit 1; }; \
+	  cmp -s build/paper/paper.aux build/paper/before.aux && break; \
+	  cp build/paper/paper.aux build/paper/before.aux; done
+	@! grep -A1 -E 'undefined|multiply defined|Overfull|Rerun to' build/paper/paper.log
+	cp build/paper/paper.pdf $@

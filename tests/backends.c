@@ -1,0 +1,202 @@
+/* The back ends, against each other and against the scalar phi-functions. */
+#include "krylov.h"
+#include "tap.h"
+
+enum { S = 3, POINTS = 3 };
+static const double fractions[POINTS] = {0.02, 0.5, 1};
+
+/* What a back end makes of the same rough data, in the user's coordinates. */
+struct answers {
+  double *flow[POINTS], *Av, *solved, norm, error, lambda_1, shift;
+};
+
+static struct answers ask(expmid_operator *A, double k, double tol,
+                          struct pool *pool) {
+  struct answers a;
+  double *v[S + 1], *z[POINTS], *u = pool_vector(pool, A->n);
+  pool_vectors(pool, A->n, S + 1, v);
+  pool_vectors(pool, A->n, POINTS, z);
+  pool_vectors(pool, A->n, POINTS, a.flow);
+  a.Av = pool_vector(pool, A->n);
+  a.solved = pool_vector(pool, A->n);
+  REQUIRE(!pool->failed && !operator_ground(A));
+  for (size_t j = 0; j <= S; j++) {
+    for (size_t i = 0; i < A->n; i++)
+      u[i] = sin((double)((i + 1) * (i + j + 2)));
+    A->backend->enter(A, u, v[j]);
+  }
+  struct flow f = {k, v[S], S, v, POINTS, fractions, z, .tol = tol};
+  REQUIRE(!A->backend->flow(A, &f));
+  for (size_t i = 0; i < POINTS; i++) A->backend->leave(A, z[i], a.flow[i]);
+  REQUIRE(!A->backend->apply(A, v[0], z[0]) &&
+          !A->backend->solve(A, v[0], z[1]));
+  A->backend->leave(A, z[0], a.Av);
+  A->backend->leave(A, z[1], a.solved);
+  a.norm = norm(A, v[0]), a.error = f.error, a.lambda_1 = A->lambda_1,
+  a.shift = A->shift;
+  return a;
+}
+
+static double apart(expmid_operator *A, const double *u, const double *v,
+                    struct pool *pool) {
+  double *d = pool_vector(pool, A->n);
+  SUM(A->n, d, {1, u}, {-1, v});
+  return expmid_operator_norm(A, d);
+}
+
+/* A is compared with `exact`, which is diagonal, and then freed. */
+static void compare(const char *what, expmid_operator *exact,
+                    expmid_operator *A, double k) {
+  struct pool pool = {0};
+  struct answers want = ask(exact, k, 0, &pool), got = ask(A, k, 1e-11, &pool),
+                 rough = ask(A, k, 1e-4, &pool);
+  double fine = 0, coarse = 0;
+  for (size_t i = 0; i < POINTS; i++) {
+    fine = fmax(fine, apart(A, got.flow[i], want.flow[i], &pool));
+    coarse = fmax(coarse, apart(A, rough.flow[i], want.flow[i], &pool));
+  }
+  const char *name = expmid_operator_backend(A);
+  ok(fine < 1e-10 && near(got.norm, want.norm, 1e-13) &&
+         apart(A, got.Av, want.Av, &pool) <
+             1e-12 * expmid_operator_norm(A, want.Av) &&
+         apart(A, got.solved, want.solved, &pool) <
+             1e-8 * expmid_operator_norm(A, want.solved),
+     "%s: %s agrees with %s in flow, norm, product and solve", what, name,
+     expmid_operator_backend(exact));
+  ok(coarse <= rough.error + 1e-11 && rough.error <= 1e-4,
+     "%s: %s reports no less than its error", what, name);
+  ok(got.lambda_1 <= want.lambda_1 * (1 + 1e-8) && got.shift == want.shift,
+     "%s: %s has a true lower bound on the spectrum", what, name);
+  pool_free(&pool);
+  expmid_operator_free(A);
+}
+
+static expmid_operator *of_box(const expmid_box *box, expmid_backend backend) {
+  expmid_operator *A = NULL;
+  REQUIRE(!expmid_operator_box(&A, box, backend, NULL));
+  return A;
+}
+
+static double varying(const double x[3], void *params) {
+  (void)params;
+  return 1 + x[0] * x[0] + sin(3 * x[1]) / 2;
+}
+
+static void boxes(void) {
+  static const char *const kinds[] = {"Dirichlet", "Neumann", "periodic"};
+  static const size_t cells[][3] = {{2}, {37}, {19, 6}, {2, 3}, {5, 4, 7}};
+  for (size_t shape = 0; shape < COUNT(cells); shape++)
+    for (int kind = 0; kind < 3; kind++) {
+      const size_t *c = cells[shape];
+      expmid_box box = {1 + !!c[1] + !!c[2],   {-1, 0, 2},
+                        {1, 0.7, 3},           {c[0], c[1], c[2]},
+                        (expmid_boundary)kind, .diffusion = 0.8};
+      box.diffusion_at = shape == 3 ? varying : NULL;
+      char what[80];
+      (void)snprintf(what, sizeof what, "%s %zu x %zu x %zu", kinds[kind], c[0],
+                     c[1], c[2]);
+      expmid_operator *exact = of_box(&box, EXPMID_AUTO);
+      for (int backend = EXPMID_LANCZOS;
+           backend <= (shape == 3 ? EXPMID_RATIONAL : EXPMID_DENSE); backend++)
+        compare(what, exact, of_box(&box, (expmid_backend)backend), 0.1);
+      expmid_operator_free(exact);
+    }
+  expmid_box large = {2, {0}, {1, 1}, {150, 131}, .diffusion = 1};
+  expmid_operator *exact = of_box(&large, EXPMID_AUTO);
+  compare("a basis too long to keep", exact, of_box(&large, EXPMID_LANCZOS),
+          0.002);
+  compare("long vectors", exact, of_box(&large, EXPMID_RATIONAL), 0.002);
+  expmid_operator_free(exact);
+}
+
+enum { N = 40 };
+
+static gsl_spmatrix *tridiagonal(size_t n, double centre, double side) {
+  gsl_spmatrix *T = gsl_spmatrix_alloc(n, n);
+  for (size_t i = 0; i < n; i++) {
+    gsl_spmatrix_set(T, i, i, centre);
+    if (i > 0) gsl_spmatrix_set(T, i, i - 1, side);
+    if (i > 0) gsl_spmatrix_set(T, i - 1, i, side);
+  }
+  return T;
+}
+
+static expmid_operator *of_matrices(const gsl_spmatrix *K,
+                                    const gsl_spmatrix *M,
+                                    expmid_backend backend) {
+  expmid_operator *A = NULL;
+  REQUIRE(!expmid_operator_sparse(&A, K, M, backend, NULL));
+  return A;
+}
+
+static int second_difference(const double *v, double *Av, void *params) {
+  (void)params;
+  for (size_t i = 0; i < N; i++)
+    Av[i] =
+        N * (2 * v[i] - (i > 0 ? v[i - 1] : 0) - (i + 1 < N ? v[i + 1] : 0));
+  return 0;
+}
+
+static void matrices(void) {
+  gsl_spmatrix *K = tridiagonal(N, 2 * N, -N),
+               *M = tridiagonal(N, 4.0 / (6 * N), 1.0 / (6 * N));
+  gsl_spmatrix *rows = gsl_spmatrix_compress(K, GSL_SPMATRIX_CSR),
+               *columns = gsl_spmatrix_compress(M, GSL_SPMATRIX_CSC);
+  expmid_operator *exact = of_matrices(K, M, EXPMID_AUTO),
+                  *A = of_matrices(rows, columns, EXPMID_RATIONAL);
+  double angle = PI / (N + 1),
+         lambda_1 = 6 * N * N * (1 - cos(angle)) / (2 + cos(angle));
+  REQUIRE(!operator_ground(exact) && !operator_ground(A));
+  ok(near(exact->lambda_1, lambda_1, 1e-9),
+     "finite elements have their known least eigenvalue");
+  ok(A->lambda_1 > 0.9 * lambda_1 && A->skew >= sqrt(2.99) && A->skew < 2.2,
+     "Cholesky factors prove most of it, and the condition of the mass matrix");
+  compare("a mass matrix", exact, A, 0.3);
+  compare("a mass matrix", exact, of_matrices(rows, columns, EXPMID_LANCZOS),
+          0.3);
+  expmid_operator_free(exact);
+  exact = of_matrices(K, NULL, EXPMID_AUTO);
+  REQUIRE(!expmid_operator_callback(&A, N, second_difference, NULL, 0.2, NULL));
+  compare("a callback", exact, A, 1);
+  expmid_operator_free(exact);
+  gsl_spmatrix *all[] = {K, M, rows, columns, tridiagonal(1000, 2, -1)};
+  A = of_matrices(all[4], NULL, EXPMID_AUTO);
+  ok(strcmp(expmid_operator_backend(A), "rational") == 0,
+     "a large sparse matrix goes to shift-and-invert");
+  expmid_operator_free(A);
+  for (size_t i = 0; i < COUNT(all); i++) gsl_spmatrix_free(all[i]);
+}
+
+/* One term at a time, over eigenvalues on both sides of the kernel's switch. */
+static void kernel(void) {
+  enum { MODES = 50 * LANES };
+  static double lambda[MODES], ones[MODES], zero[MODES], z[MODES];
+  expmid_operator A = {.n = MODES, .lambda = lambda};
+  for (size_t i = 0; i < MODES; i++)
+    lambda[i] = i % 37 ? pow(10, (double)i / 70 - 10) : (double)(i % 5),
+    ones[i] = 1;
+  for (int j = 0; j <= STAGES; j++) {
+    double *p[STAGES], *out = z, worst = 0;
+    for (int m = 0; m < STAGES; m++) p[m] = m + 1 == j ? ones : zero;
+    for (size_t q = 0; q < POINTS; q++) {
+      REQUIRE(
+          !diagonal_flow(&A, &(struct flow){1, j ? NULL : ones, STAGES, p, 1,
+                                            &fractions[q], &out, .tol = 0}));
+      for (size_t i = 0; i < MODES; i++)
+        worst =
+            fmax(worst, isnan(z[i]) ? INFINITY
+                                    : fabs(z[i] - multiplier(1, fractions[q], j,
+                                                             lambda[i])) *
+                                          fmax(1, j ? lambda[i] : 1));
+    }
+    ok(worst <= 4 * DBL_EPSILON,
+       "the vectorised flow agrees with phi_%d to 4 epsilon", j);
+  }
+}
+
+int main(void) {
+  kernel();
+  boxes();
+  matrices();
+  return done_testing();
+}
