@@ -164,7 +164,7 @@ static void matrices(void) {
   ok(strcmp(expmid_operator_backend(A), "rational") == 0,
      "a large sparse matrix goes to shift-and-invert");
   expmid_operator_free(A);
-  for (size_t i = 0; i < COUNT(all); i++) gsl_spmatrix_free(all[i]);
+  for (size_t i = 0; i < 5; i++) gsl_spmatrix_free(all[i]);
 }
 
 /* One term at a time, over eigenvalues on both sides of the kernel's switch. */

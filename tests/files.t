@@ -38,6 +38,7 @@ my %spellings = (
     'keys in capitals'        => $box =~ s/^(\w+|\[\w+\])/\U$1/gmr,
     'comments of both kinds'  => $box =~ s/(cells = 80)/$1 ; many\n# caf\xe9/r =~ s/(end = 1)/$1 # now/r,
     'quotes and colons'       => $box =~ s/source = (.*)/source: "$1"/r,
+    'an en dash'              => encode( 'UTF-8', $box =~ s/u - u/u – u/r ),
     'a long line'             => $box =~ s/(u - u\^3)/'0 + ' x 300 . $1/er,
     'a continued line'        => $box =~ s/u - u/u ; more below\n   - u/r,
     '** and a Fortran number' => $box =~ s/\^/**/r =~ s/0[.]01/1.0D-02/r,

@@ -79,9 +79,11 @@ static bool matrix_survives(void) {
   bool array = below(2), symmetric = below(2);
   const char *end = ANY("\n", "\r\n", " \n\n"), *gap = ANY(" ", "\t", "   ");
   double S[MOST][MOST] = {{0}};
-  for (size_t i = 0; i < n * n; i++)
-    S[i / n][i % n] = S[i % n][i / n] =
-        below(3) ? ldexp(gsl_rng_uniform(rng) - 0.5, (int)below(200) - 100) : 0;
+  for (size_t i = 0; i < n; i++)
+    for (size_t j = 0; j <= i; j++)
+      S[i][j] = S[j][i] =
+          below(3) ? ldexp(gsl_rng_uniform(rng) - 0.5, (int)below(200) - 100)
+                   : 0;
   FILE *file = fopen(path, "wb");
   REQUIRE(file);
   (void)fprintf(file, "%%%%MatrixMarket matrix %s real %s%s%% note%s%zu%s%zu",
@@ -99,7 +101,8 @@ static bool matrix_survives(void) {
   bool same = market_matrix(path, &read, here) && read.size1 == n;
   for (size_t e = 0; same && e < read.nz; e++)
     S[read.i[e]][read.p[e]] -= read.data[e];
-  for (size_t i = 0; i < n * n; i++) same &= S[i / n][i % n] == 0;
+  for (size_t i = 0; i < n; i++)
+    for (size_t j = 0; j < n; j++) same &= S[i][j] == 0;
   market_free(&read);
   return same;
 }
@@ -116,7 +119,7 @@ static void write_damaged(const char *clean) {
             ";", "\"", "?", ":", " x ", "\xff\xfe", "0", "^");
     size_t length = how < 4 ? strlen(insert) : 0;
     memmove(bytes + at + length, bytes + at, size - at);
-    memcpy(bytes + at, insert, length);
+    for (size_t i = 0; i < length; i++) bytes[at + i] = insert[i];
     size += length;
     if (how == 4) bytes[at] = (char)below(256);
     if (how == 5) size = at;

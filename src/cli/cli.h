@@ -40,7 +40,8 @@ void print_summary(FILE *to, const struct request *r, const struct model *m,
 void print_json(FILE *to, const struct request *r, const struct model *m,
                 const expmid_report *report, double error);
 enum { NOTES = 4, NOTE = 320 };
-size_t gather_notes(const expmid_report *report, char notes[NOTES][NOTE]);
+size_t gather_notes(const struct request *r, const expmid_report *report,
+                    char notes[NOTES][NOTE]);
 
 /* state.c.  The solution at one time, on every node, the boundary included. */
 struct state {

@@ -67,7 +67,7 @@ int converge(const struct request *r, struct model *m) {
     status = FAILED;
   if (status == DONE && r->rows > 0) {
     print_table(r, against, rows);
-    for (size_t i = 0, count = gather_notes(&rows[r->rows - 1], notes);
+    for (size_t i = 0, count = gather_notes(r, &rows[r->rows - 1], notes);
          i < count; i++)
       (void)fprintf(stderr, "%s: note: %s\n", r->file, notes[i]);
   }

@@ -1,26 +1,14 @@
 /* Writing text so that it stays text, and a bound so that it stays a bound. */
 #include "escape.h"
+#include "text.h"
 #include <ctype.h>
 #include <fenv.h>
 #include <string.h>
 
-/* The length of the well-formed character of several bytes at c, or 0. */
-static size_t wide_length(const unsigned char *c) {
-  size_t n = c[0] < 0xc2 || c[0] > 0xf4 ? 0
-             : c[0] < 0xe0              ? 2
-             : c[0] < 0xf0              ? 3
-                                        : 4;
-  for (size_t i = 1; i < n; i++)
-    if ((c[i] & 0xc0) != 0x80) return 0;
-  bool bad = (c[0] == 0xe0 && c[1] < 0xa0) || (c[0] == 0xed && c[1] > 0x9f) ||
-             (c[0] == 0xf0 && c[1] < 0x90) || (c[0] == 0xf4 && c[1] > 0x8f);
-  return bad ? 0 : n;
-}
-
 static void put_escaped(FILE *to, const char *text, bool keep_wide,
                         void (*put_ascii)(FILE *, int)) {
   for (const unsigned char *c = (const unsigned char *)text; *c;) {
-    size_t n = wide_length(c);
+    size_t n = text_wide_length((const char *)c);
     if (n && keep_wide)
       (void)fwrite(c, 1, n, to);
     else

@@ -15,12 +15,13 @@ double state_at(struct state s, const size_t node[3], double x[3]) {
   x[0] = (double)node[0] + 1;
   x[1] = x[2] = 0;
   if (box->dimension == 0) return s.u[node[0]];
-  for (int d = box->dimension - 1; d >= 0; d--) {
+  for (int d = 2; d >= 0; d--) {
+    if (d >= box->dimension) continue;
     size_t cells = box->cells[d], m = node[d];
     double h = (box->upper[d] - box->lower[d]) / (double)cells;
     x[d] = m == cells ? box->upper[d] : box->lower[d] + (double)m * h;
     if (box->boundary == EXPMID_NEUMANN) i = i * (cells + 1) + m;
-    if (box->boundary == EXPMID_PERIODIC) i = i * cells + m % cells;
+    if (box->boundary == EXPMID_PERIODIC) i = i * cells + (m < cells ? m : 0);
     if (box->boundary == EXPMID_DIRICHLET) {
       i = i * (cells - 1) + m - 1;
       unknown &= m > 0 && m < cells;

@@ -5,7 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-size_t gather_notes(const expmid_report *r, char notes[NOTES][NOTE]) {
+size_t gather_notes(const struct request *q, const expmid_report *r,
+                    char notes[NOTES][NOTE]) {
   size_t count = 0;
   if (r->useless)
     (void)snprintf(
@@ -13,7 +14,8 @@ size_t gather_notes(const expmid_report *r, char notes[NOTES][NOTE]) {
         "Gronwall's factor, %.1e, makes the bound useless. The companion's "
         "estimate, %.3e, may still be right, but it is only an estimate.",
         r->gronwall, r->estimate);
-  else if (r->upper > 2 * r->estimate && r->upper > 1e-10)
+  else if (q->options.tol == 0 && r->upper > 2 * r->estimate &&
+           r->upper > 1e-10)
     (void)snprintf(notes[count++], NOTE,
                    "The bounds are far apart: round-off, or the companion's "
                    "own error, is as large as the estimate.");
@@ -83,7 +85,7 @@ void print_summary(FILE *to, const struct request *q, const struct model *m,
   if (!isnan(r->E_U))
     (void)fprintf(to, "estimators  E_U %.4e, E_B %.4e, zeta_U %.4e\n", r->E_U,
                   r->E_B, r->zeta_U);
-  for (size_t i = 0, count = gather_notes(r, notes); i < count; i++)
+  for (size_t i = 0, count = gather_notes(q, r, notes); i < count; i++)
     print_wrapped(to, "note", notes[i]);
 }
 
@@ -126,7 +128,7 @@ void print_json(FILE *to, const struct request *q, const struct model *m,
     number_member(to, numbers[i].name, numbers[i].value);
   string_member(to, "slope_bound", r->slope_bound);
   (void)fputs("  \"notes\": [", to);
-  for (size_t i = 0, count = gather_notes(r, notes); i < count; i++) {
+  for (size_t i = 0, count = gather_notes(q, r, notes); i < count; i++) {
     if (i) (void)fputs(", ", to);
     put_json(to, notes[i]);
   }

@@ -42,10 +42,17 @@ static inline int refuse(const char **why, const char *cause) {
 /* Vectors are padded with zeros to a whole number of blocks, so that the loop
  * over a block has a length that the compiler knows. */
 enum { LANES = 32, STAGES = EXPMID_MAX_STAGES };
-#define EACH_LANE(l) _Pragma("omp simd") for (size_t l = 0; l < LANES; l++)
+#define EACH_LANE(l) _Pragma("omp simd") for (size_t l = 0; (l) < LANES; (l)++)
 
 static inline size_t padded(size_t n) {
   return (n + LANES - 1) / LANES * LANES;
+}
+
+/* Asks for the block after next.  The processor foresees a few streams through
+ * memory by itself, but not the dozens of a fused loop. */
+INLINE void fetch_ahead(const double *block) {
+  for (size_t l = 2 * (size_t)LANES; l < 3 * (size_t)LANES; l += 8)
+    __builtin_prefetch(block + l);
 }
 
 static inline void exchange(double **a, double **b) {

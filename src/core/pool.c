@@ -49,8 +49,9 @@ void *pool_take(struct pool *pool, size_t count, size_t size) {
   return start ? start + stagger : NULL;
 }
 
+/* With room for fetch_ahead to point into. */
 double *pool_vector(struct pool *pool, size_t n) {
-  return pool_take(pool, padded(n), sizeof(double));
+  return pool_take(pool, padded(n) + 2 * (size_t)LANES, sizeof(double));
 }
 
 void pool_vectors(struct pool *pool, size_t n, size_t count, double **v) {

@@ -30,6 +30,7 @@ VECTORISED static void combine_range(const void *job, size_t lo, size_t hi) {
     for (size_t j = 0; j < c->count; j++) {
       double a = c->terms[j].a;
       const double *v = c->terms[j].v + at;
+      fetch_ahead(v);
       EACH_LANE(l) sum[l] += a * v[l];
     }
     double *out = c->out + at;

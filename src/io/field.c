@@ -8,12 +8,12 @@
 enum { BLOCK = 128, KEPT = 16 };
 
 #define FOR_ALL(value)                                                         \
-  _Pragma("omp simd") for (size_t i = 0; i < n; i++) out[i] = (value);         \
+  for (size_t i = 0; i < n; i++) out[i] = (value);                             \
   return
 
 /* min and max pass a NaN on, so that it is not lost. */
 INLINE void operate(const struct node *node, size_t n, const double *a,
-                    const double *b, const double *c, double *out) {
+                    const double *b, const double *c, double *restrict out) {
   switch (node->operation) {
   case VARIABLE:
   case ELSE: return;

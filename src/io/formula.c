@@ -192,7 +192,14 @@ bool formula_read(struct formula *f, const char *text, struct scope scope,
   if (strlen(text) > LONGEST_FORMULA)
     return FAULT(at, "the limit is %d characters in a formula",
                  LONGEST_FORMULA);
-  struct scanner s = {text, scope, at, .parser = mupCreate(muBASETYPE_FLOAT)};
+  /* Word processors put an en dash for a minus sign. */
+  char plain[LONGEST_FORMULA + 1],
+      *dash = memcpy(plain, text, strlen(text) + 1);
+  while ((dash = strstr(dash, u8"\u2013")) != NULL) {
+    memmove(dash, dash + 2, strlen(dash + 2) + 1);
+    *dash = '-';
+  }
+  struct scanner s = {plain, scope, at, .parser = mupCreate(muBASETYPE_FLOAT)};
   mupClearFun(s.parser);
   mupClearConst(s.parser);
   bool done = scan_and_trace(&s, f);

@@ -7,6 +7,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+size_t text_wide_length(const char *s) {
+  const unsigned char *c = (const unsigned char *)s;
+  size_t n = c[0] < 0xc2 || c[0] > 0xf4 ? 0
+             : c[0] < 0xe0              ? 2
+             : c[0] < 0xf0              ? 3
+                                        : 4;
+  for (size_t i = 1; i < n; i++)
+    if ((c[i] & 0xc0) != 0x80) return 0;
+  bool bad = (c[0] == 0xe0 && c[1] < 0xa0) || (c[0] == 0xed && c[1] > 0x9f) ||
+             (c[0] == 0xf0 && c[1] < 0x90) || (c[0] == 0xf4 && c[1] > 0x8f);
+  return bad ? 0 : n;
+}
+
 void word_fault(struct place at, const char *cause, ...) {
   char line[24] = "", words[MESSAGE / 2];
   va_list args;
@@ -16,8 +29,11 @@ void word_fault(struct place at, const char *cause, ...) {
   if (at.line) (void)snprintf(line, sizeof line, ":%zu", at.line);
   (void)snprintf(at.message, MESSAGE, "%.900s%s: %.64s%s%s", at.file, line,
                  at.key ? at.key : "", at.key ? ": " : "", words);
-  for (char *c = at.message; *c; c++)
-    if (iscntrl((unsigned char)*c)) *c = '?';
+  for (char *c = at.message; *c;) {
+    size_t n = text_wide_length(c);
+    if (!n && !isprint((unsigned char)*c)) *c = '?';
+    c += n ? n : 1;
+  }
 }
 
 char *text_line(char **rest, struct place *at) {

@@ -28,6 +28,8 @@ char *text_read(const char *path, size_t most_bytes, struct place named_at);
 /* Cuts the next line off *rest, and counts it.  NULL at the end. */
 char *text_line(char **rest, struct place *at);
 char *text_trim(char *s);
+/* The length of the well-formed UTF-8 character of several bytes at s, or 0. */
+size_t text_wide_length(const char *s);
 
 /* Reads one finite number, which a space or the end must follow, and advances
  * *s.  The exponent may be Fortran's. */

@@ -17,9 +17,11 @@ static wide exact_phi(int j, wide x) {
     for (int m = j - 1; m >= 0; term *= -m / x, m--) top += term;
     return top / (factorial * x);
   }
-  for (int m = 0; term > 1e-36 * bottom; term *= x / ++m) {
+  int m = 0;
+  while (term > 1e-36 * bottom) {
     top += j > 0 ? term / (m + j) : m == 0;
     bottom += term;
+    term *= x / ++m;
   }
   return top / (bottom * factorial);
 }

@@ -149,8 +149,9 @@ static int jacobian(double t, const double *y, double *J, double *dt,
   memset(J, 0, n * n * sizeof *J);
   for (size_t i = 0; i < n; i++) {
     double slope = reaction_slope(p, point_value(s, i, y));
-    for (size_t j = 0; j < n * n; j++)
-      J[j] += s->to[j / n][i] * slope * s->from[i][j % n];
+    for (size_t j = 0; j < n; j++)
+      for (size_t l = 0; l < n; l++)
+        J[j * n + l] += s->to[j][i] * slope * s->from[i][l];
     J[i * n + i] -= (double)p->lambda[i];
     dt[i] = s->wave[i] * p->omega * cos(p->omega * (s->origin + t) + p->phase);
   }

@@ -36,5 +36,5 @@ dist: paper ## pack the sources, the tangled C and the PDF
 expmid-$(VERSION).tar.gz $(B)/source.tar.gz: $(TANGLED) FORCE
 	tar -czf $@ --transform='s,^,expmid-$(VERSION)/,' --sort=name --owner=0 --group=0 --numeric-owner \
 	  --mtime=@1700000000 Makefile README.md LICENSE paper.nw src figures tables tests data \
-	  .clang-format .clang-tidy $(TANGLED) build/c/.stamp $(WITH)
+	  .clang-format .clang-tidy .perlcriticrc $(TANGLED) build/c/.stamp $(WITH)
 .PHONY: FORCE

@@ -6,7 +6,7 @@
 set -eu
 lines=
 if [ "$1" = -L ]; then
-  lines='-L#line %L "%F"%N'
+  lines=-L
   shift
 fi
 directory=$1
@@ -20,7 +20,7 @@ noroots "$@" | sed 's/^<<\(.*\)>>$/\1/' | while IFS= read -r root; do
     exit 1
     ;;
   esac
-  notangle ${lines:+"$lines"} -R"$root" "$@" >"$directory/$root.new"
+  notangle $lines -R"$root" "$@" >"$directory/$root.new"
   if cmp -s "$directory/$root.new" "$directory/$root"; then
     rm "$directory/$root.new"
   else

@@ -24,10 +24,10 @@ sub timed ( $limit, @command ) {
     return $? ? undef : time - $start;
 }
 
-# The least of up to nine runs, or as many as begin within eight seconds.
+# The least of up to nine runs, or as many as begin within ten seconds.
 sub best_time (@command) {
     my ( $start, @times ) = (time);
-    while ( @times < 9 && time < $start + 8 ) {
+    while ( @times < 9 && time < $start + 10 ) {
         push @times, timed( 0, @command ) // die "failed: @command\n";
     }
     return min @times;

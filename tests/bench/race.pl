@@ -15,7 +15,7 @@ STDOUT->autoflush;
 
 # The weight of a node in the norm.  A periodic grid writes its ends twice.
 my @problems = (
-    { name => 'example3-2d', weight => 1 / 512**2, plain => [qw(cg klu)] },
+    { name => 'example3-2d', weight => 1 / 512**2, plain => [qw(klu cg)] },
     { name => 'allen-cahn', weight => ( 8 * atan2( 1, 1 ) / 512 )**2, plain => [qw(cg klu)], period => 512 },
     { name => 'example3-3d', weight => 1 / 64**3,  plain => [qw(cg klu)] },
     { name => 'plate',       weight => 1 / 184**2, plain => [qw(klu cg)], matrix => 1 },
@@ -102,13 +102,13 @@ my @steps = ( 1 .. 8, map { int 8.5 * 1.15**$_ } 1 .. 50 );
 
 sub best_steps ($target) {
     my $best;
-    for my $method (qw(gauss5 radau5 gauss4 radau4 gauss3 radau3)) {
+    for my $method (qw(gauss5 radau5 gauss4 radau4 radau3)) {
         my $command = sub ( $r, $tol ) {
             expmid( '--no-bound', '--method', $method, '--steps', $steps[$r], '--iteration-tol', $tol );
         };
         my $run = climb( $target, sub ($r) { $command->( $r, $target ) }, 1, $best && { seconds => 1.5 * $best->{seconds} } );
         next if !$run;
-        my @looser = map { try_once( $command->( $run->{rung}, $target * $_ ), limit_by($run) ) } 3, 10, 30, 100;
+        my @looser = map { try_once( $command->( $run->{rung}, $target * $_ ), limit_by($run) ) } 3, 10, 30;
         $best = fastest( $best, $run, grep { $_->{error} <= $target } @looser );
     }
     return $best;
@@ -116,7 +116,7 @@ sub best_steps ($target) {
 
 sub best_tol ($target) {
     my $best;
-    for my $method (qw(gauss5 gauss4 gauss3)) {
+    for my $method (qw(gauss5 gauss4)) {
         my $command_at = sub ($r) { expmid( '--method', $method, '--tol', tolerance($r) ) };
         $best = fastest( $best, climb( $target, $command_at, rung_of( 8 * $target ), $best ) );
     }
@@ -126,7 +126,7 @@ sub best_tol ($target) {
 sub report ( $target, $contender, $run ) {
     die "$contender does not reach $target on $problem->{name}\n" if !$run;
     my @command = @{ $run->{command} };
-    my $seconds = $run->{seconds} > 20 ? $run->{seconds} : best_time(@command);
+    my $seconds = $run->{seconds} > 12 ? $run->{seconds} : best_time(@command);
     printf "%s,%.0e,%s,%.4g,%.3e,%s\n", $problem->{name}, $target, $contender, $seconds, $run->{error},
         "@command[3 .. $#command]";
     return $run;
