@@ -80,7 +80,9 @@ $(B)/tests/%.t: $(B)/obj/tests/%.o $(STUDY) $(IO) $(LIB)
 	$(LINK) $^ $(IO_LIBS) -o $@
 
 clean: ## remove everything that is built
-	rm -rf build paper.pdf expmid-*.tar.gz
+	@# Without noweb, what the tarball ships could not be made again.
+	if command -v notangle >/dev/null; then rm -rf build paper.pdf expmid-*.tar.gz; \
+	else rm -rf $(filter-out build/c,$(wildcard build/*)) build/.ready; fi
 
 help: ## list the targets
 	@sed -n 's/^\([a-z][a-z0-9 ]*\):.* ## /\1:/p' Makefile src/tools/*.mk | \

@@ -51,6 +51,13 @@ int run_pass(expmid_solver *s);
 void report_bounds(expmid_solver *s);
 int cannot_meet(expmid_solver *s, const char *reason);
 
+/* The tolerance of the stage iteration, beside a local tolerance tau. */
+static inline double iteration_tol(const expmid_solver *s, double tau) {
+  if (s->options.iteration_tol > 0) return s->options.iteration_tol;
+  if (tau < INFINITY) return tau / 8;
+  return s->stepper.s == 1 ? 1e-10 : 1e-12;
+}
+
 /* The next node on the way to `stop`, in equal steps of about k. */
 static inline double next_node(double t, double stop, double k) {
   double pieces = ceil((stop - t) / k - 0.05);

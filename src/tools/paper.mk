@@ -3,8 +3,8 @@ EXAMPLES := example1 example2 example3 example4
 TABLES   := $(EXAMPLES) control counterexample orders tolerances adaptive
 # These are for figures, or depend on round-off, and so are not committed.
 UNKEPT   := backends phi-ulps phi layer reconstructions allen-cahn lanczos steps
-DERIVED  := printed differences comparison audit effectivity speed
-FIGURES  := $(filter-out style readme,$(basename $(notdir $(wildcard figures/*.gp))))
+DERIVED  := printed differences headlines audit effectivity speed
+FIGURES  := $(filter-out style,$(basename $(notdir $(wildcard figures/*.gp))))
 RESULTS  := $(TABLES:%=tables/%.csv) $(patsubst %,build/data/%.csv,$(UNKEPT) $(DERIVED)) $(wildcard data/*.csv)
 
 # A fixed date makes the PDF the same from one build to the next.
@@ -36,9 +36,9 @@ build/paper/fig-%.tex: figures/%.gp figures/style.gp $(RESULTS)
 	@mkdir -p $(@D)
 	gnuplot -d -e "out='$@'" figures/style.gp $<
 
-# The one picture that is committed; made on request, as `make figures/readme.png`.
-figures/readme.png: figures/readme.gp $(RESULTS)
-	gnuplot -d -e "out='$@'" $<
+# The README's picture is committed, and is drawn again only when asked for by name.
+figures/summary.png: figures/summary.gp figures/style.gp $(RESULTS)
+	gnuplot -d -e "out='$@'" figures/style.gp $<
 
 build/paper/results.tex: src/tools/typeset.pl src/tools/Table.pm $(WEB) $(RESULTS)
 	@mkdir -p $(@D)
@@ -47,12 +47,21 @@ build/paper/results.tex: src/tools/typeset.pl src/tools/Table.pm $(WEB) $(RESULT
 build/paper/paper.tex: $(WEB)
 	@$(NEED) noweave
 	@mkdir -p $(@D)
-	noweave -delay -index $(WEB) > $@
+	cat $(WEB) | noweave -delay -index > $@
+
+SESSION := expmid solve example4.ini --steps 10
+build/paper/session.txt: $(B)/expmid data/problems/example4.ini
+	@mkdir -p $(@D)
+	(echo '$$ $(SESSION)' && cd data/problems && ../../$(B)/$(SESSION)) > $@
+
+build/paper/example.c: README.md
+	@mkdir -p $(@D)
+	sed -n '/^```c$$/,/^```$$/{/^```/!p}' $< > $@
 
 # Until the cross-references settle.  What would look wrong in print is an error.
 LATEX = TEXINPUTS=src/tools:build/paper: pdflatex -interaction=batchmode -halt-on-error -output-directory=build/paper build/paper/paper.tex
 paper.pdf: build/paper/paper.tex build/paper/results.tex src/tools/expmid.sty $(FIGURES:%=build/paper/fig-%.tex) \
-           data/problems/example4.ini data/problems/plate.ini
+           build/paper/session.txt build/paper/example.c data/problems/plate.ini
 	@$(NEED) pdflatex
 	@cd build/paper && rm -f paper.aux paper.toc paper.out before.aux
 	@echo pdflatex build/paper/paper.tex; for run in 1 2 3 4 5 6; do \
