@@ -128,11 +128,40 @@ static void pulses(void) {
   ok(found, "a narrow pulse is found wherever it lies");
 }
 
+static double growth(double t, double u, double a) {
+  (void)t;
+  return a * u;
+}
+
+/* u = 1 is at rest: unstable until t = 1, and very stable after. */
+static double unstable_rest(double t, double u, double a) {
+  return (t < 1 ? a : -10 * a) * (u - 1);
+}
+
+static void extremes(void) {
+  struct scalar p = {0, growth, 10, 1e-200, .end = 1};
+  REQUIRE(!expmid_solver_run(scalar_begin(&p, (expmid_options){.steps = 50}),
+                             NULL, NULL));
+  const expmid_report *r = expmid_solver_report(p.solver);
+  double error = fabs(scalar_value(&p, 1) - 1e-200 * exp(10));
+  ok(r->lower <= error && error <= r->upper && r->upper < 1.1 * error,
+     "an error too small to square is enclosed");
+  scalar_end(&p);
+
+  p = (struct scalar){0, unstable_rest, 900, 1, .end = 9};
+  expmid_solver *s = scalar_begin(&p, (expmid_options){.no_estimators = true});
+  REQUIRE(!expmid_solver_step(s, 1) && !expmid_solver_step(s, 9));
+  ok(expmid_solver_report(s)->upper == INFINITY,
+     "a bound that has overflowed stays infinite");
+  scalar_end(&p);
+}
+
 int main(void) {
   sharpness("a jump in the initial value", 0.01, false);
   sharpness("moving boundary values", 1, true);
   gronwall();
   full_mass_matrix();
   pulses();
+  extremes();
   return done_testing();
 }

@@ -61,8 +61,8 @@ for my $example ( 1 .. 4 ) {
 ok( abs( $rows{4}[0]{E_T} / $printed->{4}{10}{E_T} - 1 ) > 0.3, 'Example 4 does not reproduce' );
 within( 0, 1e-5, column( 'difference', fresh('backends') ), 'Lanczos and the eigenbasis agree to 1e-5 in every example' );
 
-my $control = ( fresh('control') )[-1];
-within( 1.95, 2.05, [ $control->{"${_}_order"} ], "with no boundary layer the order of $_ tends to 2" ) for qw(E_1 E_U zeta_U);
+my @controls = map { ( fresh($_) )[-1] } qw(control quartic);
+within( 1.95, 2.05, column( "${_}_order", @controls ), "with no boundary layer the order of $_ tends to 2" ) for qw(E_1 E_U zeta_U);
 
 my @counter = fresh('counterexample');
 within( 2, 19 / 6, column( 'theorem2', @counter ), 'u = t sin(pi x) breaks Theorem 2 at every N' );

@@ -44,7 +44,7 @@ static void print_wrapped(FILE *to, const char *label, const char *text) {
   }
 }
 
-static void print_bound(FILE *to, const expmid_report *r) {
+static void print_bound(FILE *to, const expmid_report *r, const char *backend) {
   char lower[ROUNDED], upper[ROUNDED], rests[NOTE];
   (void)fprintf(to, "time error  between %s and %s at the end\n",
                 rounded(lower, r->lower, false),
@@ -59,8 +59,10 @@ static void print_bound(FILE *to, const expmid_report *r) {
                        : "sampled along the solution as at most",
                    r->mu);
   (void)snprintf(rests, sizeof rests,
-                 "samples of a residual and a model of round-off; %s. The "
+                 "samples of a residual%s and a model of round-off; %s. The "
                  "error of the grid is not included.",
+                 strcmp(backend, "rational") == 0 ? " and of the Krylov error,"
+                                                  : "",
                  slope);
   print_wrapped(to, "rests on", rests);
 }
@@ -76,7 +78,7 @@ void print_summary(FILE *to, const struct request *q, const struct model *m,
     (void)fprintf(to, " (%zu rejected, in pass %zu)", r->rejected, r->passes);
   (void)fprintf(to, ", on the %s back end\n",
                 expmid_operator_backend(m->problem.A));
-  if (r->slope_bound) print_bound(to, r);
+  if (r->slope_bound) print_bound(to, r, expmid_operator_backend(m->problem.A));
   if (!isnan(r->estimate))
     (void)fprintf(to, "estimate    %.4e at the end; not a bound\n",
                   r->estimate);

@@ -5,11 +5,6 @@
 /* The part of the estimate that eta is first allowed, beside given steps. */
 static const double first_fraction = 1e-3;
 
-/* The error that entering and leaving the operator's coordinates may leave. */
-static double rounding_of(const expmid_solver *s, const double *v) {
-  return s->B.problem.A->rounding * norm(s->B.problem.A, v);
-}
-
 static void restart_companion(expmid_solver *s) {
   const expmid_problem *p = &s->B.problem;
   expmid_report *r = &s->report;
@@ -22,7 +17,7 @@ static void restart_companion(expmid_solver *s) {
       p->slope_bound && (p->dependence == EXPMID_COUPLED || p->A->skew == 1);
   r->slope_bound = s->B.forcing ? "not needed" : given ? "given" : "sampled";
   s->Z->now.a = (given && !s->B.forcing ? *p->slope_bound : 0) - p->A->lambda_1;
-  s->Z->now.eta = s->Z->now.floor = rounding_of(s, s->initial);
+  s->Z->now.eta = s->Z->now.floor = p->A->rounding * norm(p->A, s->initial);
   r->upper = r->upper_max = 2 * s->Z->now.eta;
   r->lower = 0;
   r->gronwall = 1;
@@ -47,26 +42,6 @@ void restart(expmid_solver *s) {
   rhs_confine(&s->B, p->start, p->start);
   s->pass = (struct pass){0};
   if (s->Z) restart_companion(s);
-}
-
-void report_bounds(expmid_solver *s) {
-  const struct account *Z = &s->Z->next;
-  const double *U = s->stepper.Y[s->stepper.last];
-  expmid_operator *A = s->B.problem.A;
-  expmid_report *r = &s->next;
-  r->estimate = distance(A, s->Z->ahead, U);
-  r->companion_steps = Z->pieces;
-  if (!s->Z->certify) return;
-  double eta = (isnan(Z->eta) ? INFINITY : Z->eta) + rounding_of(s, U) +
-               A->rounding * r->estimate;
-  r->lower = fmax(0, r->estimate - eta);
-  r->upper = r->estimate + eta;
-  r->upper_max = fmax(r->upper_max, r->upper);
-  r->mu = Z->mu;
-  r->gronwall = Z->gronwall;
-  r->unresolved = Z->unresolved;
-  r->useless =
-      Z->gronwall > 100 && eta > 10 * r->estimate && eta > 1e-8 * norm(A, U);
 }
 
 static int observe(expmid_solver *s) {

@@ -37,6 +37,7 @@ struct expmid_solver {
 /* companion.c */
 int accompany(struct companion *Z, const struct stepper *guide, double t1,
               double allowance);
+void report_bounds(expmid_solver *s);
 
 /* control.c */
 int try_step(expmid_solver *s, double t1, double tau, double *local);
@@ -48,7 +49,6 @@ int run_fixed(expmid_solver *s);
 void restart(expmid_solver *s);
 int accept_step(expmid_solver *s);
 int run_pass(expmid_solver *s);
-void report_bounds(expmid_solver *s);
 int cannot_meet(expmid_solver *s, const char *reason);
 
 /* The tolerance of the stage iteration, beside a local tolerance tau. */

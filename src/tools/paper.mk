@@ -1,6 +1,6 @@
 # Tables, figures and the report.  Included by the Makefile.
 EXAMPLES := example1 example2 example3 example4
-TABLES   := $(EXAMPLES) control counterexample orders tolerances adaptive
+TABLES   := $(EXAMPLES) control quartic counterexample orders tolerances adaptive
 # These are for figures, or depend on round-off, and so are not committed.
 UNKEPT   := backends phi-ulps phi layer reconstructions allen-cahn lanczos steps
 DERIVED  := printed differences headlines audit effectivity speed
