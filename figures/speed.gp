@@ -14,7 +14,8 @@ do for [p = 1:4] {
   if (p == 1) { set key at screen 0.53, 1 center top vertical maxrows 2 } else { unset key }
   set xlabel (p > 2 ? 'measured error' : '')
   set ylabel (p % 2 ? 'seconds' : '')
-  plot for [c = 1:6] 'data/bench.csv' using 'error':(strcol(3) eq word(contenders, c) ? where(word(problems, p), 'seconds') : NaN) \
-    linetype colours[c] dashtype 2 - (c > 3) title names[c]
+  # The plate has no transform to tune with, and no search for the best TOL.
+  plot for [c in (p < 4 ? '1 2 3 4 5 6' : '1 4 6')] 'data/bench.csv' using 'error':(strcol(3) eq word(contenders, int(c)) ? where(word(problems, p), 'seconds') : NaN) \
+    linetype colours[int(c)] dashtype 2 - (int(c) > 3) title names[int(c)]
 }
 unset multiplot

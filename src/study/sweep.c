@@ -65,7 +65,8 @@ static int step_unevenly(expmid_solver *s, const expmid_problem *p,
 }
 
 /* A third each: to a tolerance, in equal steps, and in uneven steps, which take
- * no notice of the break.  One method in eleven has random nodes. */
+ * no notice of the break.  One method in eleven has random nodes.  The only
+ * failure allowed is a tolerance below round-off. */
 static int solve(const struct random_problem *p, gsl_rng *rng,
                  struct nodes *nodes, double *tol, unsigned *in) {
   static const char *const methods[] = {
@@ -91,6 +92,9 @@ static int solve(const struct random_problem *p, gsl_rng *rng,
   MUST(expmid_solver_alloc(&s, &p->problem, &options, NULL));
   int status = mode == 2 ? step_unevenly(s, &p->problem, steps, c[0], nodes)
                          : expmid_solver_run(s, record, nodes);
+  if (status != GSL_SUCCESS &&
+      !strstr(expmid_solver_message(s), "round-off alone"))
+    MUST(status);
   expmid_solver_free(s);
   return status;
 }

@@ -41,10 +41,12 @@ format: ## apply clang-format, to the code in the report too
 	clang-format -i $(SOURCES) $(HEADERS) $(TESTED)
 	perl src/tools/format.pl $(WEB)
 
-bench: $(B)/expmid $(B)/cvode build/bench/plate-K.mtx ## time CVODE beside us (half an hour); rewrites data/bench*.csv
-	@$(NEED) /usr/bin/time
+bench: $(B)/expmid $(B)/cvode build/bench/plate-K.mtx ## time CVODE beside us (an hour); rewrites data/bench*.csv
+	@$(NEED) /usr/bin/time perf
 	perl tests/bench/race.pl $(B) > build/bench/race.csv
 	perl tests/bench/costs.pl $(B) > build/bench/costs.csv
+	perl tests/bench/profile.pl $(B) > build/bench/profile.csv
+	mv build/bench/profile.csv data/bench-profile.csv
 	mv build/bench/race.csv data/bench.csv
 	mv build/bench/costs.csv data/bench-costs.csv
 

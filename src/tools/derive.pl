@@ -82,11 +82,40 @@ sub speed () {
     for my $key (@keys) {
         my ( $time, @cells ) = ( $seconds{$key}, split q{ }, $key );
         push @lines, [ @cells, $label{ $cells[1] }, @{$time}{ @peers, @ours },
+            $time->{tuned} && $time->{certified} / $time->{'tuned-optimised'},
             map { $time->{ $_->[0] } && $time->{ $_->[1] } && $time->{ $_->[0] } / $time->{ $_->[1] } } @pairs ];
     }
-    return write_table( "$folder/speed.csv", [ qw(target problem label), @peers, @ours, map { join q{+}, @{$_} } @pairs ], @lines );
+    return write_table( "$folder/speed.csv", [ qw(target problem label), @peers, @ours, 'price', map { join q{+}, @{$_} } @pairs ], @lines );
+}
+
+# What was aimed at, and whether the measurement meets it.
+sub targets () {
+    my %speed = map { $_->{problem} => $_ } grep { $_->{target} == 1e-6 } read_table("$folder/speed.csv");
+    my %cost  = map { $_->{measure} => $_->{ratio} } read_table('data/bench-costs.csv');
+    my @boxes = qw(example3-2d allen-cahn example3-3d);
+    my $lead  = sub ( $pair, @problems ) { [ map { $speed{$_}{$pair} } @problems ] };
+    my @goals = (
+        [ 'No bound against CVODE as it comes: stiff 2D and 3D', 'ge', 20, $lead->( 'plain+steps', @boxes[ 0, 2 ] ) ],
+        [ 'No bound against CVODE tuned: the three boxes',       'ge', 3,  $lead->( 'tuned+steps', @boxes ) ],
+        [ 'With bound against CVODE as it comes: stiff 2D and 3D', 'ge', 10,  $lead->( 'plain+tol',   @boxes[ 0, 2 ] ) ],
+        [ 'With bound against CVODE tuned: the three boxes',       'ge', 1,   $lead->( 'tuned+tol',   @boxes ) ],
+        [ 'No bound against CVODE as it comes: the plate',         'ge', 1.5, $lead->( 'plain+steps', 'plate' ) ],
+        [ 'Two threads against one; no bound: the three boxes',    'ge', 1.6, [ @cost{ map {"threads-$_-bare"} @boxes } ] ],
+        [ 'Two threads against one; with bound',                   'ge', 1.6, [ @cost{ map {"threads-$_-bounded"} @boxes } ] ],
+        [ 'Ten times the unknowns: from $160^2$; $512^2$; $64^3$', 'le', 14, [ @cost{qw(size-example3-2d-160 size-example3-2d-512 size-example3-3d-64)} ] ],
+        [ 'Estimators over bare steps: semilinear; linear',        'le', 3,  [ @cost{qw(estimators-semilinear estimators-linear)} ] ],
+    );
+    my @lines;
+    for my $goal (@goals) {
+        my ( $name, $sense, $aim, $values ) = @{$goal};
+        my @missed = map { $sense eq 'ge' ? $_ < $aim : $_ > $aim } @{$values};
+        my @cells  = map { sprintf $missed[$_] ? '\textbf{%.2f}' : '%.2f', $values->[$_] } keys @missed;
+        push @lines, [ $name, "\$\\$sense$aim\$", ( @cells, q{}, q{} )[ 0 .. 2 ], ( grep {$_} @missed ) ? '\textbf{missed}' : 'met' ];
+    }
+    return write_table( "$folder/targets.csv", [qw(name aim first second third verdict)], @lines );
 }
 
 against_print();
 inequalities();
 speed();
+targets();

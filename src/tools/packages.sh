@@ -14,7 +14,7 @@ install() {
     exit 1
   fi
   missing=
-  for package in $packages ${1:+libsundials-dev}; do
+  for package in $packages ${1:+libsundials-dev linux-perf}; do
     dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
       missing="$missing $package"
   done
@@ -44,6 +44,7 @@ need() {
     done
     ;;
   sundials) need_header cvode/cvode.h bench ;;
+  perf) command -v perf >/dev/null || missing perf bench ;;
   *.sty | *.tfm) kpsewhich "$1" >/dev/null || missing "$1" ;;
   *) command -v "$1" >/dev/null || missing "$1" ;;
   esac

@@ -3,7 +3,7 @@ EXAMPLES := example1 example2 example3 example4
 TABLES   := $(EXAMPLES) control quartic counterexample orders tolerances adaptive
 # These are for figures, or depend on round-off, and so are not committed.
 UNKEPT   := backends phi-ulps phi layer reconstructions allen-cahn lanczos steps
-DERIVED  := printed differences headlines audit effectivity speed
+DERIVED  := printed differences headlines audit effectivity speed targets
 FIGURES  := $(filter-out style,$(basename $(notdir $(wildcard figures/*.gp))))
 RESULTS  := $(TABLES:%=tables/%.csv) $(patsubst %,build/data/%.csv,$(UNKEPT) $(DERIVED)) $(wildcard data/*.csv)
 

@@ -4,7 +4,7 @@
 #   \val[FORMAT]{TABLE/KEY.../COLUMN}   the keys match the first cells of a row;
 #                                       the key max or min ranges over all rows
 #   \rows{TABLE/KEY...}{COLUMN:FORMAT ...}   the body of a table, less the keys
-# Formats: s text; i integer; fN, eN and pN, fixed, scientific and per cent with N
+# Formats: s text, with ; for a comma; i integer; fN, eN and pN, fixed, scientific and per cent with N
 # decimals; uN and dN, scientific and rounded up or down; g short; order.
 use v5.36;
 use autodie;
@@ -32,7 +32,7 @@ sub directed ( $x, $decimals, $round ) {
 }
 
 my %formats = (
-    s => sub ( $x, $ ) { $x =~ s/\b1e(\d+)/\$10^{$1}\$/gr },
+    s => sub ( $x, $ ) { $x =~ s/\b1e(\d+)/\$10^{$1}\$/gr =~ tr/;/,/r },
     i => sub ( $x, $ ) { sprintf( '%.0f', $x ) =~ s/(?<=\d\d)(?=\d{3}$)/\\,/r },
     f => sub ( $x, $n ) { sprintf '%.*f', $n, $x },
     p => sub ( $x, $n ) { sprintf '%.*f\,\%%', $n, 100 * $x },

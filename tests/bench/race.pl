@@ -85,10 +85,10 @@ sub climb ( $target, $command_at, $rung, $rival ) {
 sub tolerance ($rung) { return sprintf '%.3g', 0.1 / 2**$rung }
 sub rung_of   ($tol)  { return int( log( 0.1 / $tol ) / log 2 ) }
 
-sub best_cvode ( $target, $rung, @solvers ) {
+sub best_cvode ( $target, $rung, $loops, @solvers ) {
     my $best;
     for my $solver (@solvers) {
-        my $command_at = sub ($r) { cvode( $solver, tolerance($r), 'debian' ) };
+        my $command_at = sub ($r) { cvode( $solver, tolerance($r), $loops ) };
         $best = fastest( $best, climb( $target, $command_at, $best ? $best->{rung} : $rung, $best ) );
     }
     return $best;
@@ -135,13 +135,13 @@ sub report ( $target, $contender, $run ) {
 sub race ($target) {
     my $rung = rung_of($target);
     if ( !$problem->{matrix} && !$problem->{folder} ) {
-        my $tuned = report( $target, 'tuned', best_cvode( $target, $rung, qw(fftw fftw-measure) ) );
+        my $tuned = report( $target, 'tuned', best_cvode( $target, $rung, qw(debian fftw fftw-measure) ) );
         report( $target, 'tuned-ours',      changed( $tuned, fftw   => 'ours', 'fftw-measure' => 'ours' ) );
         report( $target, 'tuned-optimised', changed( $tuned, debian => 'optimised' ) );
         $rung = $tuned->{rung};
     }
-    my $plain = report( $target, 'plain', best_cvode( $target, $rung, @{ $problem->{plain} } ) );
-    report( $target, 'plain-optimised', changed( $plain, debian => 'optimised' ) );
+    my $plain = report( $target, 'plain', best_cvode( $target, $rung, 'debian', @{ $problem->{plain} } ) );
+    report( $target, 'plain-optimised', best_cvode( $target, $plain->{rung}, 'optimised', sort @{ $problem->{plain} } ) );
     report( $target, 'steps',           best_steps($target) );
     report( $target, 'tol',             best_tol($target) ) if !$problem->{matrix};
     report( $target, 'certified',       try_once( expmid( '--tol', $target ), 0 ) );
