@@ -1,7 +1,7 @@
 # expmid.  `make help` lists the targets.
 VERSION := $(shell sed -n 's/^\#define EXPMID_VERSION "\(.*\)"/\1/p' src/expmid.h)
 PREFIX  ?= /usr/local
-CFLAGS  ?= -O3 -g
+CFLAGS  ?= -O3
 B       := build
 
 # No flag here changes a computed value; the last two let loops be vectorised.
@@ -32,7 +32,6 @@ STUDY    := $(call objects,$(OF_STUDY) $(filter-out %/main.c,$(wildcard src/stud
 TESTS    := $(patsubst tests/%.c,$(B)/tests/%.t,$(wildcard tests/*.c))
 
 .DELETE_ON_ERROR:
-.SECONDARY:
 .SUFFIXES:
 .PHONY: all setup tangle check sanitize sweep bench lint format clean help
 
@@ -62,7 +61,7 @@ $(B)/obj/%.o: %.c | $(TANGLED) $(B)/.ready
 
 # The archive holds one object, in which every name but expmid_* is local.
 $(B)/libexpmid.a: $(LIB)
-	$(LD) -r $^ -o $(B)/obj/expmid.o
+	$(LD) -r -d $^ -o $(B)/obj/expmid.o
 	objcopy --wildcard --keep-global-symbol='expmid_*' $(B)/obj/expmid.o
 	rm -f $@ && $(AR) rcsD $@ $(B)/obj/expmid.o
 
@@ -75,7 +74,7 @@ $(B)/expmid: $(CLI) $(IO) $(B)/obj/src/core/pool.o $(B)/libexpmid.a
 $(B)/study: $(B)/obj/src/study/main.o $(STUDY) $(IO) $(LIB)
 	$(LINK) $^ $(IO_LIBS) -o $@
 
-$(B)/tests/%.t: $(B)/obj/tests/%.o $(STUDY) $(IO) $(LIB)
+$(TESTS): $(B)/tests/%.t: $(B)/obj/tests/%.o $(STUDY) $(IO) $(LIB)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(IO_LIBS) -o $@
 

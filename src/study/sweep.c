@@ -92,9 +92,7 @@ static int solve(const struct random_problem *p, gsl_rng *rng,
   MUST(expmid_solver_alloc(&s, &p->problem, &options, NULL));
   int status = mode == 2 ? step_unevenly(s, &p->problem, steps, c[0], nodes)
                          : expmid_solver_run(s, record, nodes);
-  if (status != GSL_SUCCESS &&
-      !strstr(expmid_solver_message(s), "round-off alone"))
-    MUST(status);
+  if (status != GSL_ETOL || mode > 0) MUST(status);
   expmid_solver_free(s);
   return status;
 }

@@ -1,18 +1,23 @@
 # Tests and lint.  Included by the Makefile.
 JOBS    := $(shell nproc 2>/dev/null || echo 2)
-SCRIPTS := $(wildcard tests/*.t)
+# The slowest go first.
+SLOW    := tests/install.t tests/large.t
+SCRIPTS := $(SLOW) $(filter-out $(SLOW),$(wildcard tests/*.t))
 CHECKED := $(patsubst %,$(B)/data/%.csv,$(TABLES) backends short-sweep lanczos)
 PROVE    = BUILD=$(B) OMP_WAIT_POLICY=passive prove -j$(JOBS) --exec ''
 
+.PHONY: checked
+checked: $(CHECKED) all $(TESTS)
+
 check: | $(AFTER_SETUP) ## verify the orders, indices, bounds and error paths
-	@$(MAKE) --no-print-directory $(PARALLEL) $(CHECKED) all $(TESTS)
+	@$(MAKE) --no-print-directory $(PARALLEL) checked
 	@$(NEED) prove gnuplot pkg-config /usr/bin/time
-	$(PROVE) $(TESTS) $(SCRIPTS)
+	$(PROVE) $(SCRIPTS) $(TESTS)
 
 # The sanitizers change neither what is installed nor how much memory is due.
 sanitize: tangle ## the same tests under AddressSanitizer and UBSan
 	UBSAN_OPTIONS=print_stacktrace=1:exitcode=99 ASAN_OPTIONS=exitcode=99 $(MAKE) check B=build/sanitize \
-	  SCRIPTS='$(filter-out tests/install.t tests/large.t,$(SCRIPTS))' \
+	  SCRIPTS='$(filter-out $(SLOW),$(SCRIPTS))' \
 	  CFLAGS='-O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all'
 
 sweep: $(B)/study ## 10,000 random problems; rewrites data/sweep.csv

@@ -25,7 +25,7 @@ $(B)/data/%.csv: $(B)/study data/problems/transient.ini
 	@mkdir -p $(@D)
 	$< $* > $@
 
-tables/%.csv: $(B)/data/%.csv
+$(TABLES:%=tables/%.csv): tables/%.csv: $(B)/data/%.csv
 	cp $< $@
 
 $(DERIVED:%=build/data/%.csv) &: src/tools/derive.pl src/tools/Table.pm $(TABLES:%=tables/%.csv) $(wildcard data/*.csv)
