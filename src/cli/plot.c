@@ -28,7 +28,10 @@ static bool run_gnuplot(FILE *script, FILE *picture) {
   posix_spawn_file_actions_t actions;
   pid_t child = 0;
   int status = 1;
-  if (posix_spawn_file_actions_init(&actions) != 0) return false;
+  /* In a locale without UTF-8 gnuplot warns of its own symbols. */
+  if (setenv("LC_ALL", "C.UTF-8", 1) != 0 ||
+      posix_spawn_file_actions_init(&actions) != 0)
+    return false;
   if (script)
     posix_spawn_file_actions_adddup2(&actions, fileno(script), STDIN_FILENO);
   if (picture)

@@ -66,7 +66,7 @@ static int step_unevenly(expmid_solver *s, const expmid_problem *p,
 
 /* A third each: to a tolerance, in equal steps, and in uneven steps, which take
  * no notice of the break.  One method in eleven has random nodes.  The only
- * failure allowed is a tolerance below round-off. */
+ * failure allowed is to refuse a tolerance. */
 static int solve(const struct random_problem *p, gsl_rng *rng,
                  struct nodes *nodes, double *tol, unsigned *in) {
   static const char *const methods[] = {
