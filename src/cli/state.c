@@ -39,8 +39,8 @@ void write_state(FILE *to, struct state s) {
   for (node[2] = 0; node[2] < state_extent(s.model, 2); node[2]++)
     for (node[1] = 0; node[1] < state_extent(s.model, 1); node[1]++)
       for (node[0] = 0; node[0] < state_extent(s.model, 0); node[0]++) {
-        double x[3], u = state_at(s, node, x);
-        for (int d = 0; d < dimension || d == 0; d++)
+        double x[3] = {0}, u = state_at(s, node, x);
+        for (int d = 0; d < 3 && (d < dimension || d == 0); d++)
           (void)fprintf(to, "%.17g,", x[d]);
         (void)fprintf(to, "%.17g\n", u);
       }

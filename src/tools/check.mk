@@ -39,7 +39,7 @@ lint: | $(AFTER_SETUP) ## clang-format, clang-tidy, -Werror, shellcheck, perlcri
 	shellcheck .ci/run src/tools/*.sh
 	perlcritic --quiet $(PERL)
 	! groff -man -ww -z src/cli/expmid.1 2>&1 | grep .
-	echo $(LINTED) | xargs -n 4 -P $(JOBS) sh -c 'clang-tidy --quiet "$$@" -- -Ibuild/lint $(STANDARD)' -
+	echo $(LINTED) | xargs -n 1 -P $(JOBS) sh -c 'clang-tidy --quiet "$$@" -- -Ibuild/lint $(STANDARD)' -
 
 format: ## apply clang-format, to the code in the report too
 	@$(NEED) clang-format perl
