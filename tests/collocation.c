@@ -86,7 +86,7 @@ static void midpoint_by_hand(void) {
 int main(void) {
   for (int radau = 0; radau <= 1; radau++)
     for (int stages = 1; stages <= 5; stages++) {
-      char name[16];
+      char name[24];
       (void)snprintf(name, sizeof name, "%s%d", radau ? "radau" : "gauss",
                      stages);
       order_conditions(name, (expmid_options){.method = name}, stages);

@@ -21,9 +21,10 @@ figures: $(FIGURES:%=build/paper/fig-%.tex) ## draw the figures, into build/pape
 example1 example2 example3 example4: example%: tables/example%.csv ## run one example and show its table
 	@cut -d, -f1-7 $< | tr , '\t' | expand -t 5,20,35,50,65,80
 
+# A wrong stepper can keep the companion refining for hours; that is a failure too.
 $(B)/data/%.csv: $(B)/study data/problems/transient.ini
 	@mkdir -p $(@D)
-	$< $* > $@
+	timeout 600 $< $* > $@
 
 $(TABLES:%=tables/%.csv): tables/%.csv: $(B)/data/%.csv
 	cp $< $@
