@@ -14,7 +14,8 @@
  * Nothing here prints, exits or keeps global state.  An operator and the
  * solvers that share it belong to one thread at a time.  Long vectors are
  * processed by as many OpenMP threads as omp_get_max_threads() names, and the
- * result does not depend on that number.
+ * result does not depend on that number.  Making or freeing a box may call
+ * FFTW's planner, which the caller must not be using in another thread.
  *
  * SPDX-License-Identifier: GPL-3.0-or-later */
 #ifndef EXPMID_H

@@ -50,10 +50,10 @@ build/paper/paper.tex: $(WEB)
 	@mkdir -p $(@D)
 	cat $(WEB) | noweave -delay -index > $@
 
-SESSION := expmid solve example4.ini --steps 10
-build/paper/session.txt: $(B)/expmid data/problems/example4.ini
+SHOWN := expmid solve example4.ini --steps 10
+build/paper/transcript.txt: $(B)/expmid data/problems/example4.ini
 	@mkdir -p $(@D)
-	(echo '$$ $(SESSION)' && cd data/problems && ../../$(B)/$(SESSION)) > $@
+	(echo '$$ $(SHOWN)' && cd data/problems && ../../$(B)/$(SHOWN)) > $@
 
 build/paper/example.c: README.md
 	@mkdir -p $(@D)
@@ -62,7 +62,7 @@ build/paper/example.c: README.md
 # Until the cross-references settle.  What would look wrong in print is an error.
 LATEX = TEXINPUTS=src/tools:build/paper: pdflatex -interaction=batchmode -halt-on-error -output-directory=build/paper build/paper/paper.tex
 paper.pdf: build/paper/paper.tex build/paper/results.tex src/tools/expmid.sty $(FIGURES:%=build/paper/fig-%.tex) \
-           build/paper/session.txt build/paper/example.c data/problems/plate.ini
+           build/paper/transcript.txt build/paper/example.c data/problems/plate.ini
 	@$(NEED) pdflatex
 	@cd build/paper && rm -f paper.aux paper.toc paper.out before.aux
 	@echo pdflatex build/paper/paper.tex; for run in 1 2 3 4 5 6; do \
