@@ -14,6 +14,8 @@ static char *volatile drafts[DRAFTS];
 static void remove_drafts(int number) {
   for (size_t i = 0; i < DRAFTS; i++)
     if (drafts[i]) unlink(drafts[i]);
+  /* Not before now, or a second signal could end the process first. */
+  (void)signal(number, SIG_DFL);
   (void)raise(number);
 }
 
@@ -25,9 +27,7 @@ static void replace_draft(const char *old, char *new) {
 
 static void watch_signals(void) {
   static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXFSZ};
-  struct sigaction action = {.sa_handler = remove_drafts,
-                             .sa_flags = (int)SA_RESETHAND},
-                   old;
+  struct sigaction action = {.sa_handler = remove_drafts}, old;
   for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
     if (sigaction(signals[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN)
       sigaction(signals[i], &action, NULL);
