@@ -55,6 +55,12 @@ INLINE void fetch_ahead(const double *block) {
     __builtin_prefetch(block + l);
 }
 
+/* For qsort on doubles. */
+static inline int increasing(const void *a, const void *b) {
+  double x = *(const double *)a, y = *(const double *)b;
+  return (x > y) - (x < y);
+}
+
 static inline void exchange(double **a, double **b) {
   double *was = *a;
   *a = *b;

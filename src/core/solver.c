@@ -52,11 +52,6 @@ struct method {
   double c[STAGES];
 };
 
-static int increasing(const void *a, const void *b) {
-  double x = *(const double *)a, y = *(const double *)b;
-  return (x > y) - (x < y);
-}
-
 static int given_nodes(const expmid_options *o, struct method *m,
                        const char **why) {
   if (o->stages < 1 || o->stages > STAGES)

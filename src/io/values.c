@@ -91,11 +91,6 @@ bool read_cells(struct model *m) {
   return true;
 }
 
-static int increasing(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) -
-         (*(const double *)a < *(const double *)b);
-}
-
 /* 0.3,0.35 and 1, 2 are lists, but 0,3 is a decimal comma. */
 static bool read_break_word(struct model *m, char *word, size_t *count) {
   const expmid_problem *p = &m->problem;
