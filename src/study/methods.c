@@ -47,10 +47,11 @@ static void print_order(const expmid_problem *problem, const char *method) {
   printf(",%zu,%.2e,%.2f", steps, fine, log2(coarse / fine));
 }
 
+const char *const methods[METHODS] = {"radau1", "midpoint", "radau2", "gauss2",
+                                      "radau3", "gauss3",   "radau4", "gauss4",
+                                      "radau5", "gauss5"};
+
 void print_orders(void) {
-  static const char *const methods[] = {
-      "radau1", "midpoint", "radau2", "gauss2", "radau3",
-      "gauss3", "radau4",   "gauss4", "radau5", "gauss5"};
   expmid_problem scalar = {.B = logistic,
                            .exact = logistic_solution,
                            .initial = &(double){0.1},
@@ -61,7 +62,7 @@ void print_orders(void) {
   trial_begin(&trial, EXAMPLE3, EXPMID_SPECTRAL);
   puts("method,classical,N_scalar,error_scalar,order_scalar,N_stiff,error_"
        "stiff,order_stiff");
-  for (size_t i = 0; i < COUNT(methods); i++) {
+  for (size_t i = 0; i < METHODS; i++) {
     printf("%s,%zu", methods[i], i + 1);
     print_order(&scalar, methods[i]);
     print_order(&trial.problem, methods[i]);
@@ -79,8 +80,7 @@ void print_tolerances(void) {
     for (size_t example = EXAMPLE1; example <= EXAMPLE4; example++) {
       struct trial trial;
       trial_begin(&trial, example, EXPMID_SPECTRAL);
-      trial.reference.options.method = "gauss5";
-      trial.reference.steps = 400;
+      trial_sharpen(&trial);
       expmid_report r = run(&trial.problem, (expmid_options){.tol = tol}, NULL);
       if (example == EXAMPLE1) printf("%.0e,%s", tol, r.method);
       printf(",%zu,%.3f,%.3f", r.steps, r.E_T / tol, r.upper_max / tol);

@@ -25,13 +25,10 @@ static struct audit constants_for(const struct trial *trial, size_t example) {
   return (struct audit){.theta = 1.0 / 12};
 }
 
-/* The bounds are sharper than the article's reference solution is exact, so
- * they are set against a better one. */
 static expmid_report bounded_run(size_t example, size_t steps) {
   struct trial trial;
   trial_begin(&trial, example, EXPMID_SPECTRAL);
-  trial.reference.options.method = "gauss5";
-  trial.reference.steps = 400;
+  trial_sharpen(&trial);
   MUST(trial_run(&trial,
                  (expmid_options){.steps = steps, .no_estimators = true}, NULL,
                  NULL));

@@ -28,7 +28,9 @@ void print_reconstructions(void);
 void print_allen_cahn(void);
 void print_lanczos(void);
 
-/* methods.c */
+/* methods.c.  The named methods are listed by classical order, from 1. */
+enum { METHODS = 10 };
+extern const char *const methods[METHODS];
 void print_orders(void);
 void print_tolerances(void);
 void print_adaptive(void);

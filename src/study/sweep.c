@@ -69,20 +69,17 @@ static int step_unevenly(expmid_solver *s, const expmid_problem *p,
  * failure allowed is to refuse a tolerance. */
 static int solve(const struct random_problem *p, gsl_rng *rng,
                  struct nodes *nodes, double *tol, unsigned *in) {
-  static const char *const methods[] = {
-      "radau1", "midpoint", "radau2", "gauss2", "radau3", "gauss3",
-      "radau4", "gauss4",   "radau5", "gauss5", NULL};
-  size_t method = gsl_rng_uniform_int(rng, COUNT(methods)),
+  size_t method = gsl_rng_uniform_int(rng, METHODS + 1),
          mode = gsl_rng_uniform_int(rng, 3);
   size_t steps = 3 + gsl_rng_uniform_int(rng, 14);
   double c[3];
   for (size_t i = 0; i < 3; i++)
     c[i] = ((double)i + 0.1 + 0.9 * gsl_rng_uniform(rng)) / 3;
-  expmid_options options = {methods[method], methods[method] ? NULL : c, 3,
-                            .no_estimators = true};
+  const char *name = method < METHODS ? methods[method] : NULL;
+  expmid_options options = {name, name ? NULL : c, 3, .no_estimators = true};
   if (mode == 0)
     *tol = options.tol =
-        log_uniform(rng, pow(10, -2 - 0.7 * (double)(method % 10)), 1e-2) *
+        log_uniform(rng, pow(10, -2 - 0.7 * (double)(method % METHODS)), 1e-2) *
         (method ? 1 : 5);
   else
     options.steps = steps;

@@ -58,6 +58,11 @@ void trial_begin(struct trial *trial, size_t example, expmid_backend backend) {
   }
 }
 
+void trial_sharpen(struct trial *trial) {
+  trial->reference.options.method = "gauss5";
+  trial->reference.steps = 400;
+}
+
 void trial_end(struct trial *trial) {
   expmid_solver_free(trial->solver);
   reference_free(&trial->reference);

@@ -47,6 +47,9 @@ struct trial {
 void must(int status, const char *call);
 
 void trial_begin(struct trial *trial, size_t example, expmid_backend backend);
+/* The bounds are sharper than the article's reference solution is exact.  This
+ * puts a better one in its place. */
+void trial_sharpen(struct trial *trial);
 int trial_run(struct trial *trial, expmid_options options,
               observer_fn *observer, void *params);
 void trial_end(struct trial *trial);
