@@ -5,7 +5,7 @@ CFLAGS  ?= -O3
 B       := build
 
 # No flag here changes a computed value; the last two let loops be vectorised.
-STANDARD := -std=c11 -D_DEFAULT_SOURCE -fopenmp -Isrc -Isrc/core -Isrc/io -Isrc/study -Ibuild/c \
+STANDARD := -std=c11 -D_DEFAULT_SOURCE -fopenmp -Isrc -Ibuild/c \
             -isystem /usr/include/suitesparse
 WARNINGS := -Wall -Wextra -Wconversion
 COMPILE   = $(CC) $(STANDARD) $(WARNINGS) -fPIC -fvisibility=hidden -ffp-contract=off \
@@ -18,17 +18,19 @@ NEED     := sh src/tools/packages.sh need
 PARALLEL  = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
 # The report, in reading order, and the C files that it holds.
-WEB := paper.nw $(patsubst %,src/%.nw,findings manual collocation certified \
-         control evidence speed eigenbasis krylov closing)
-ROOTS   := $(shell sed -n 's/^<<\([a-z-]*\.[ch]\)>>=$$/\1/p' $(WEB))
+WEB := paper.nw $(wildcard $(patsubst %,src/%.nw,study/findings cli/manual \
+         step/collocation bound/certified formula/enclosure bound/rate solver/control \
+         study/evidence study/speed operator/eigenbasis operator/spectral \
+         operator/krylov study/closing))
+ROOTS   := $(shell sed -n 's/^<<\([a-z/-]*\.[ch]\)>>=$$/\1/p' $(WEB))
 TANGLED := $(ROOTS:%=build/c/%)
 
+# The objects of some folders, whether their C is plain or tangled.
 objects   = $(patsubst %.c,$(B)/obj/%.o,$1)
-OF_STUDY := build/c/examples.c build/c/audit.c
-LIB      := $(call objects,$(wildcard src/core/*.c) $(filter-out $(OF_STUDY),$(filter %.c,$(TANGLED))))
-IO       := $(call objects,$(wildcard src/io/*.c))
-CLI      := $(call objects,$(wildcard src/cli/*.c))
-STUDY    := $(call objects,$(OF_STUDY) $(filter-out %/main.c,$(wildcard src/study/*.c)))
+of        = $(call objects,$(foreach d,$1,$(wildcard src/$d/*.c) $(filter build/c/$d/%.c,$(TANGLED))))
+LIB      := $(call of,vector operator step bound solver formula equations io)
+CLI      := $(call of,cli)
+STUDY    := $(filter-out %/main.o,$(call of,study))
 TESTS    := $(patsubst tests/%.c,$(B)/tests/%.t,$(wildcard tests/*.c))
 
 .DELETE_ON_ERROR:
@@ -66,15 +68,15 @@ $(B)/libexpmid.a: $(LIB)
 	rm -f $@ && $(AR) rcsD $@ $(B)/obj/expmid.o
 
 $(B)/libexpmid.so: $(LIB) src/expmid.map
-	$(LINK) -shared -Wl,-soname,libexpmid.so.0,--version-script=src/expmid.map $(LIB) $(LIB_LIBS) -o $@
+	$(LINK) -shared -Wl,-soname,libexpmid.so.0,--version-script=src/expmid.map $(LIB) $(IO_LIBS) -o $@
 
-$(B)/expmid: $(CLI) $(IO) $(B)/obj/src/core/pool.o $(B)/libexpmid.a
+$(B)/expmid: $(CLI) $(LIB)
 	$(LINK) $^ $(IO_LIBS) -o $@
 
-$(B)/study: $(B)/obj/src/study/main.o $(STUDY) $(IO) $(LIB)
+$(B)/study: $(B)/obj/src/study/main.o $(STUDY) $(LIB)
 	$(LINK) $^ $(IO_LIBS) -o $@
 
-$(TESTS): $(B)/tests/%.t: $(B)/obj/tests/%.o $(STUDY) $(IO) $(LIB)
+$(TESTS): $(B)/tests/%.t: $(B)/obj/tests/%.o $(STUDY) $(LIB)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(IO_LIBS) -o $@
 
@@ -88,4 +90,4 @@ help: ## list the targets
 	  awk -F: '{ printf "  %-12s %s\n", $$1, $$2 }'
 
 include src/tools/paper.mk src/tools/check.mk src/tools/install.mk
--include $(wildcard $(B)/obj/*/*.d $(B)/obj/*/*/*.d)
+-include $(wildcard $(B)/obj/*/*.d $(B)/obj/*/*/*.d $(B)/obj/*/*/*/*.d)

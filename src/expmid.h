@@ -143,7 +143,22 @@ typedef struct {
   /* Optional: increasing times in (start, end) at which the data jump. */
   const double *breaks;
   size_t break_count;
+  /* Set by expmid_problem_read, and by nothing else.  It lets the bounds be
+   * proved, and counts only while A, B and params are those that were read. */
+  const struct expmid_formulas *formulas;
 } expmid_problem;
+
+/* Fills *problem from the text of a problem file (see expmid.1), in which paths
+ * are relative to the working directory.  Its B includes the boundary values,
+ * the fluxes and the load.  Vectors list one species after another, each on the
+ * nodes that expmid_operator_node names; where a species has a fixed value, its
+ * entry is ignored, and comes back as 0.  After a failure there is nothing to
+ * free, and `message`, unless it is NULL, gives the line and the cause in at most
+ * `room` bytes. */
+int expmid_problem_read(expmid_problem *problem, const char *text,
+                        expmid_backend backend, char *message, size_t room);
+/* Frees what expmid_problem_read made, the operator too. */
+void expmid_problem_free(expmid_problem *problem);
 
 typedef enum {
   /* Keep the upper bound at every node below tol; with no_bound, the estimate
@@ -173,6 +188,9 @@ typedef struct {
    * fraction of themselves where their norm is below 1.  By default 1e-10 for
    * one stage, 1e-12 for more, and under step control what tol asks for. */
   double iteration_tol;
+  /* A tolerance relative to the largest norm of the solution.  Given beside tol,
+   * the looser of the two counts. */
+  double rtol;
 } expmid_options;
 
 /* ---- Solvers ------------------------------------------------------------ */
@@ -203,6 +221,13 @@ typedef struct {
    * L2(V), of the linear interpolant for the midpoint method and of the dense
    * output for the others.  Then the midpoint method's effectivity indices. */
   double E_T, E_inf, E_1, ei_L, ei_U;
+  bool proved;     /* the bounds assume nothing but the model of round-off */
+  /* If there is no bound, the time from which and the reason why.  The upper
+   * bounds are then infinite. */
+  double lost_at;
+  const char *lost;
+  bool spoilt;     /* round-off may have grown as large as the solution */
+  double norm, norm_max; /* |U|, and its maximum over the nodes */
 } expmid_report;
 
 /* Copies both structures and their arrays.  The operator and params must

@@ -1,5 +1,5 @@
 /* The back ends, against each other and against the scalar phi-functions. */
-#include "krylov.h"
+#include "operator/krylov.h"
 #include "tap.h"
 
 enum { S = 3, POINTS = 3 };

@@ -1,6 +1,6 @@
 /* The reconstructions, the estimators, and the inequalities that are true. */
-#include "audit.h"
-#include "random.h"
+#include "study/audit.h"
+#include "study/random.h"
 #include "scalar.h"
 
 static double parabola(double t, double u, double a) {

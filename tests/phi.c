@@ -1,5 +1,5 @@
 /* The phi-functions. */
-#include "study.h"
+#include "study/study.h"
 #include "tap.h"
 
 int main(void) {

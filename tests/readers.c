@@ -1,6 +1,6 @@
 /* Seeded properties of the readers.  They tell most under `make sanitize`. */
-#include "market.h"
-#include "model.h"
+#include "io/market.h"
+#include "io/model.h"
 #include "tap.h"
 #include <gsl/gsl_rng.h>
 #include <muParserDLL.h>

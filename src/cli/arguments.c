@@ -1,5 +1,5 @@
 /* The command line. */
-#include "cli.h"
+#include "cli/cli.h"
 #include <getopt.h>
 #include <math.h>
 #include <stdarg.h>

@@ -2,8 +2,8 @@
 #ifndef CLI_H
 #define CLI_H
 
-#include "model.h"
-#include "output.h"
+#include "io/model.h"
+#include "cli/output.h"
 
 enum exit_status { DONE, FAILED, BAD_INPUT };
 enum format { TEXT, CSV, LATEX, JSON };

@@ -1,6 +1,6 @@
 /* expmid converge */
-#include "cli.h"
-#include "reference.h"
+#include "cli/cli.h"
+#include "io/reference.h"
 #include <string.h>
 
 /* The callbacks of the problem expect the model as their params, so the one

@@ -1,6 +1,6 @@
 /* Writing text so that it stays text, and a bound so that it stays a bound. */
-#include "escape.h"
-#include "text.h"
+#include "cli/escape.h"
+#include "io/text.h"
 #include <ctype.h>
 #include <fenv.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The expmid command: see expmid.1. */
-#include "cli.h"
+#include "cli/cli.h"
 #include <errno.h>
 #include <omp.h>
 #include <string.h>

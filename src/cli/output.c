@@ -1,5 +1,5 @@
 /* Output files that are replaced whole or not at all. */
-#include "output.h"
+#include "cli/output.h"
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* Pictures, by gnuplot.  It reads a script on its standard input and draws on
  * its standard output, so no file name ever stands in a command. */
-#include "cli.h"
-#include "columns.h"
-#include "escape.h"
+#include "cli/cli.h"
+#include "cli/columns.h"
+#include "cli/escape.h"
 #include <spawn.h>
 #include <strings.h>
 #include <sys/wait.h>

@@ -1,5 +1,5 @@
 /* What solve and converge both do around a run. */
-#include "cli.h"
+#include "cli/cli.h"
 #include <omp.h>
 #include <string.h>
 #include <sys/stat.h>

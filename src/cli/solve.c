@@ -1,5 +1,5 @@
 /* expmid solve */
-#include "cli.h"
+#include "cli/cli.h"
 #include <math.h>
 #include <stdlib.h>
 

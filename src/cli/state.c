@@ -1,5 +1,5 @@
 /* The solution on every node, the boundary included. */
-#include "cli.h"
+#include "cli/cli.h"
 
 size_t state_extent(const struct model *m, int axis) {
   if (m->box.dimension == 0) return axis == 0 ? m->n : 1;

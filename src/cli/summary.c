@@ -1,6 +1,6 @@
 /* The result of solve, for a person or as JSON. */
-#include "cli.h"
-#include "escape.h"
+#include "cli/cli.h"
+#include "cli/escape.h"
 #include <float.h>
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* The result of converge, as text, CSV or LaTeX. */
-#include "cli.h"
-#include "columns.h"
-#include "escape.h"
+#include "cli/cli.h"
+#include "cli/columns.h"
+#include "cli/escape.h"
 
 static double order_of(const struct column *c, const expmid_report *rows,
                        size_t i) {

@@ -1,5 +1,5 @@
 /* Reading a text file, whatever its encoding and its line ends. */
-#include "text.h"
+#include "io/text.h"
 #include <errno.h>
 #include <iconv.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* The Matrix Market format, and plain lists of numbers. */
-#include "market.h"
+#include "io/market.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

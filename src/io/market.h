@@ -3,7 +3,7 @@
 #define MARKET_H
 
 #include "expmid.h"
-#include "text.h"
+#include "io/text.h"
 
 /* Reads a real Matrix Market file into triplets, with both triangles of a
  * symmetric matrix.  A repeated entry stays repeated, for the library to sum.

@@ -1,6 +1,6 @@
 /* From the keys of a problem file to an operator, callbacks and vectors. */
-#include "model.h"
-#include "market.h"
+#include "io/model.h"
+#include "io/market.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -2,9 +2,9 @@
 #ifndef MODEL_H
 #define MODEL_H
 
-#include "base.h"
-#include "formula.h"
-#include "settings.h"
+#include "vector/vector.h"
+#include "formula/formula.h"
+#include "io/settings.h"
 
 struct model {
   expmid_problem problem; /* its params is the model */

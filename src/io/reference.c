@@ -1,5 +1,5 @@
 /* A fine solution that stands in for the true one. */
-#include "reference.h"
+#include "io/reference.h"
 
 static int begin(struct reference *r) {
   r->options.no_bound = r->options.no_estimators = true;

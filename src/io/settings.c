@@ -1,5 +1,5 @@
 /* The sections and keys of a problem file, by inih. */
-#include "settings.h"
+#include "io/settings.h"
 #include <ctype.h>
 #include <ini.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef SETTINGS_H
 #define SETTINGS_H
 
-#include "text.h"
+#include "io/text.h"
 
 enum key {
   KEY_X,

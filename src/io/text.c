@@ -1,5 +1,5 @@
 /* Lines, numbers and words of a text, and messages about them. */
-#include "text.h"
+#include "io/text.h"
 #include <ctype.h>
 #include <math.h>
 #include <stdarg.h>

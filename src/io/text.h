@@ -2,7 +2,7 @@
 #ifndef TEXT_H
 #define TEXT_H
 
-#include "base.h"
+#include "vector/vector.h"
 
 /* Where a piece of input stands, and room for a message about it.  A reader
  * that fails returns false or NULL, and has written the message. */

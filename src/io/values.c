@@ -1,5 +1,5 @@
 /* The values of a problem file: numbers, ranges, lists and paths. */
-#include "model.h"
+#include "io/model.h"
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #ifndef AUDIT_H
 #define AUDIT_H
 
-#include "solver.h"
+#include "solver/solver.h"
 
 enum { AUDIT_POINTS = 12 };
 

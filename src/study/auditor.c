@@ -1,5 +1,5 @@
 /* Setting an audit to follow a run. */
-#include "audit.h"
+#include "study/audit.h"
 #include <gsl/gsl_integration.h>
 
 int auditor(expmid_solver *s, void *params) {

@@ -1,6 +1,6 @@
 /* Three definitions under which Examples 1 to 3 give the printed numbers.  They
  * are inferred from those numbers, and the library knows nothing of them. */
-#include "study.h"
+#include "study/study.h"
 
 struct inference {
   struct inferred squares;

@@ -1,5 +1,5 @@
 /* study NAME: prints one table of the report, or the data of one figure. */
-#include "study.h"
+#include "study/study.h"
 
 static void print_short_sweep(void) { print_sweep(240); }
 static void print_long_sweep(void) { print_sweep(10000); }

@@ -1,6 +1,6 @@
 /* Observed orders, and what the control of steps achieves. */
-#include "model.h"
-#include "study.h"
+#include "io/model.h"
+#include "study/study.h"
 
 static expmid_report run(const expmid_problem *problem, expmid_options options,
                          observer_fn *observer) {

@@ -1,5 +1,5 @@
 /* The phi-functions against an evaluation in 113-bit arithmetic. */
-#include "study.h"
+#include "study/study.h"
 
 #if LDBL_MANT_DIG >= 113
 typedef long double wide;

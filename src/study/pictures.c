@@ -1,6 +1,6 @@
 /* The data of the figures that no table holds. */
-#include "krylov.h"
-#include "study.h"
+#include "operator/krylov.h"
+#include "study/study.h"
 
 /* The final error of Example 1 over k^2, and the square of its slope. */
 void print_layer(void) {

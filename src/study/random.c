@@ -1,6 +1,6 @@
 /* Seeded random problems. */
-#include "random.h"
-#include "trial.h"
+#include "study/random.h"
+#include "study/trial.h"
 
 static double between(gsl_rng *rng, double low, double high) {
   return low + (high - low) * gsl_rng_uniform(rng);

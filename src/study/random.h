@@ -2,7 +2,7 @@
 #ifndef RANDOM_H
 #define RANDOM_H
 
-#include "base.h"
+#include "vector/vector.h"
 #include <gsl/gsl_rng.h>
 
 enum { SMALL_N = 16 };

@@ -1,6 +1,6 @@
 /* The tables of the examples. */
-#include "audit.h"
-#include "study.h"
+#include "study/audit.h"
+#include "study/study.h"
 
 void print_cells(size_t count, const double *values) {
   for (size_t i = 0; i < count; i++) {

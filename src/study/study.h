@@ -3,7 +3,7 @@
 #ifndef STUDY_H
 #define STUDY_H
 
-#include "trial.h"
+#include "study/trial.h"
 #include <stdio.h>
 
 /* replication.c */

@@ -1,6 +1,6 @@
 /* The bounds against the truth, on many random problems. */
-#include "random.h"
-#include "study.h"
+#include "study/random.h"
+#include "study/study.h"
 #include <gsl/gsl_sort.h>
 
 enum { MOST_NODES = 4096 };

@@ -1,5 +1,5 @@
 /* Making a problem of an example. */
-#include "trial.h"
+#include "study/trial.h"
 #include <stdio.h>
 
 void must(int status, const char *call) {

@@ -2,8 +2,8 @@
 #ifndef TRIAL_H
 #define TRIAL_H
 
-#include "reference.h"
-#include "solver.h"
+#include "io/reference.h"
+#include "solver/solver.h"
 
 /* u_t = diffusion u_xx + reaction(u) + f(x, t) on (left, 1), up to t = 1. */
 struct example {

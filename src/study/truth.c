@@ -1,7 +1,7 @@
 /* The solutions of the random problems.  Nothing here calls the library: the
  * pencil is diagonalised by Jacobi's method in long double, linear problems are
  * then solved in closed form, and the others by GSL's odeiv2. */
-#include "random.h"
+#include "study/random.h"
 #include <gsl/gsl_odeiv2.h>
 
 void rotate(square S, size_t n, size_t a, size_t b, long double c,

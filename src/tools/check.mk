@@ -60,7 +60,7 @@ build/bench/plate-K.mtx: src/tools/plate.pl
 	perl $< 184 $(@D)/plate lumped
 
 PEER := $(call objects,$(wildcard tests/bench/*.c))
-$(B)/cvode: $(PEER) $(B)/obj/src/cli/state.o $(IO) $(LIB)
+$(B)/cvode: $(PEER) $(B)/obj/src/cli/state.o $(LIB)
 	$(LINK) $^ -lsundials_cvode -lsundials_nvecserial -lsundials_sunlinsolklu $(IO_LIBS) -o $@
 $(PEER): | $(B)/.sundials
 $(B)/.sundials: | $(B)/.ready

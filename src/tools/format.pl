@@ -67,7 +67,7 @@ sub take_apart (@lines) {
 }
 
 parse($_) for @ARGV;
-take_apart( formatted( $_, marked($_) ) ) for grep {/^[a-z-]+[.][ch]$/} sort keys %pieces_of;
+take_apart( formatted( $_, marked($_) ) ) for grep {m{^[a-z/-]+[.][ch]$}} sort keys %pieces_of;
 for my $file (@ARGV) {
     open my $out, '>', $file;
     print {$out} map { ref ? @{ $_->{lines} } : $_ } @{ $parts_of{$file} };

@@ -20,6 +20,7 @@ noroots "$@" | sed 's/^<<\(.*\)>>$/\1/' | while IFS= read -r root; do
     exit 1
     ;;
   esac
+  mkdir -p "$(dirname "$directory/$root")"
   notangle $lines -R"$root" "$@" >"$directory/$root.new"
   if cmp -s "$directory/$root.new" "$directory/$root"; then
     rm "$directory/$root.new"

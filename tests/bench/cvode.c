@@ -1,7 +1,7 @@
 /* cvode FILE BACKEND SOLVER TOL debian|optimised [-o STATE.csv]
  * Solves a problem file with CVODE.  BACKEND is spectral for a box and lanczos
  * for matrices; neither does any work that CVODE has no use for. */
-#include "../../src/cli/cli.h"
+#include "cli/cli.h"
 #include "peer.h"
 
 int main(int argc, char **argv) {

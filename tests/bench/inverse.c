@@ -1,6 +1,6 @@
 /* The preconditioner of the hand-tuned CVODE. */
-#include "grid.h"
-#include "operator.h"
+#include "operator/grid.h"
+#include "operator/operator.h"
 #include "peer.h"
 #include <fftw3.h>
 

@@ -3,8 +3,8 @@
  * Jacobian, and a stencil in place of a matrix.  Boxes have zero boundary
  * values or are periodic, and a mass matrix is diagonal. */
 #include "peer.h"
-#include "grid.h"
-#include "operator.h"
+#include "operator/grid.h"
+#include "operator/operator.h"
 #include <cvode/cvode.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_band.h>
@@ -148,7 +148,7 @@ static struct linear direct(struct peer *p, bool band, N_Vector y,
   expmid_operator *A = p->m->problem.A;
   sunindextype n = (sunindextype)A->n;
   if (!A->pencil) {
-    A->pencil = pencil_alloc(A->n, &A->why);
+    A->pencil = pencil_alloc(A->n, &A->fault.why);
     if (!A->pencil || grid_assemble(A->grid, A->pencil))
       return (struct linear){0};
   }

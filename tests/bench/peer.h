@@ -2,7 +2,7 @@
 #ifndef PEER_H
 #define PEER_H
 
-#include "model.h"
+#include "io/model.h"
 
 /* `solver` is one of
  *   cg, klu, band      CVODE as it comes;

@@ -1,0 +1,208 @@
+/* Making operators, and choosing their back ends. */
+#include "operator/backends.h"
+
+/* An eigendecomposition of this order takes a tenth of a second or so. */
+enum { SMALL = 400 };
+
+static expmid_backend choose(struct pencil *P) {
+  if (P->n <= SMALL) return EXPMID_DENSE;
+  return pencil_affordable(P) ? EXPMID_RATIONAL : EXPMID_LANCZOS;
+}
+
+static int attach(expmid_operator *A, expmid_backend backend) {
+  if (backend == EXPMID_AUTO) backend = choose(A->pencil);
+  if (backend == EXPMID_DENSE) return dense_attach(A);
+  return backend == EXPMID_RATIONAL ? rational_attach(A) : lanczos_attach(A);
+}
+
+/* Checks what can be checked before anything large is allocated. */
+static int begin(expmid_operator *A, size_t n, expmid_backend backend) {
+  if ((unsigned)backend > EXPMID_DENSE)
+    return refuse(&A->fault.why, "there is no such back end");
+  if (n == 0) return refuse(&A->fault.why, "there are no unknowns");
+  if (n > EXPMID_MAX_UNKNOWNS) return refuse(&A->fault.why, TOO_MANY_UNKNOWNS);
+  if (backend == EXPMID_DENSE && n > EXPMID_MAX_DENSE)
+    return refuse(&A->fault.why, "the limit of the dense back end is " SPELT(
+                               EXPMID_MAX_DENSE) " unknowns");
+  if (backend == EXPMID_SPECTRAL && (!A->grid || A->grid->box.diffusion_at))
+    return refuse(&A->fault.why, "the spectral back end needs a box with constant "
+                           "diffusion");
+  A->n = A->size = A->points = n;
+  A->species = 1;
+  A->skew = 1;
+  A->rounding = 8 * DBL_EPSILON;
+  A->drift = 4 * DBL_EPSILON;
+  A->work = pool_vector(&A->pool, n);
+  return A->pool.failed ? GSL_ENOMEM : GSL_SUCCESS;
+}
+
+static int finish(expmid_operator **result, expmid_operator *A, int status,
+                  const char **why) {
+  if (status == GSL_SUCCESS && A->pool.failed) status = GSL_ENOMEM;
+  if (status == GSL_SUCCESS && !result)
+    status = refuse(&A->fault.why, "there is nowhere to put the operator");
+  if (status != GSL_SUCCESS) {
+    if (why) *why = A && A->fault.why ? A->fault.why : "memory ran out";
+    expmid_operator_free(A);
+    A = NULL;
+  }
+  if (result) *result = A;
+  return status;
+}
+
+static int from_box(expmid_operator *A, const expmid_box *box,
+                    expmid_backend backend) {
+  if (!A) return GSL_ENOMEM;
+  A->grid = pool_take(&A->pool, 1, sizeof *A->grid);
+  if (!A->grid) return GSL_ENOMEM;
+  TRY(grid_plan(A->grid, box, &A->fault.why));
+  if (backend == EXPMID_AUTO && !box->diffusion_at) backend = EXPMID_SPECTRAL;
+  TRY(begin(A, A->grid->n, backend));
+  TRY(grid_link(A->grid, &A->pool, &A->fault.why));
+  if (backend == EXPMID_SPECTRAL) return spectral_attach(A);
+  A->pencil = pencil_alloc(A->n, &A->fault.why);
+  if (!A->pencil) return GSL_ENOMEM;
+  TRY(grid_assemble(A->grid, A->pencil));
+  return attach(A, backend);
+}
+
+int expmid_operator_box(expmid_operator **A, const expmid_box *box,
+                        expmid_backend backend, const char **why) {
+  expmid_operator *made = calloc(1, sizeof *made);
+  return finish(A, made, from_box(made, box, backend), why);
+}
+
+/* Either kind of GSL matrix, or with no rows, none. */
+struct matrix {
+  size_t rows, columns, entries;
+  const gsl_spmatrix *sparse;
+  const gsl_matrix *dense;
+};
+
+static struct matrix sparse_matrix(const gsl_spmatrix *S) {
+  if (!S) return (struct matrix){0};
+  return (struct matrix){S->size1, S->size2, S->nz, .sparse = S};
+}
+
+static struct matrix dense_matrix(const gsl_matrix *S) {
+  if (!S) return (struct matrix){0};
+  return (struct matrix){S->size1, S->size2, S->size1 * S->size2, .dense = S};
+}
+
+/* Rows and columns may change places, since only a symmetric matrix passes. */
+static cholmod_triplet *triplets_of(struct pencil *P, struct matrix m) {
+  cholmod_triplet *T = pencil_triplets(P, m.entries);
+  const gsl_spmatrix *S = m.sparse;
+  if (!T) return NULL;
+  for (size_t e = 0, j = 0; S && e < m.entries; e++) {
+    if (GSL_SPMATRIX_ISCOO(S))
+      j = (size_t)S->p[e];
+    else
+      while (e >= (size_t)S->p[j + 1]) j++;
+    pencil_put(T, (size_t)S->i[e], j, S->data[e]);
+  }
+  for (size_t i = 0; m.dense && i < m.rows; i++)
+    for (size_t j = 0; j < m.columns; j++)
+      pencil_put(T, i, j, m.dense->data[i * m.dense->tda + j]);
+  return T;
+}
+
+static int from_matrices(expmid_operator *A, struct matrix K, struct matrix M,
+                         expmid_backend backend) {
+  if (!A) return GSL_ENOMEM;
+  if (K.rows != K.columns)
+    return refuse(&A->fault.why, "the stiffness matrix is not square");
+  if (M.rows && (M.rows != K.rows || M.columns != K.rows))
+    return refuse(&A->fault.why, "the mass matrix differs in size from the "
+                           "stiffness matrix");
+  if (K.entries > EXPMID_MAX_ENTRIES || M.entries > EXPMID_MAX_ENTRIES)
+    return refuse(&A->fault.why, "the limit is " SPELT(
+                               EXPMID_MAX_ENTRIES) " entries in a matrix");
+  TRY(begin(A, K.rows, backend));
+  struct pencil *P = A->pencil = pencil_alloc(A->n, &A->fault.why);
+  if (!P) return GSL_ENOMEM;
+  cholmod_triplet *stiffness = triplets_of(P, K);
+  cholmod_triplet *mass = stiffness && M.rows ? triplets_of(P, M) : NULL;
+  if (!stiffness || (M.rows && !mass)) {
+    cholmod_free_triplet(&stiffness, &P->common);
+    return GSL_ENOMEM;
+  }
+  TRY(pencil_assemble(P, stiffness, mass));
+  return attach(A, backend);
+}
+
+int expmid_operator_sparse(expmid_operator **A, const gsl_spmatrix *K,
+                           const gsl_spmatrix *M, expmid_backend backend,
+                           const char **why) {
+  expmid_operator *made = calloc(1, sizeof *made);
+  int status = from_matrices(made, sparse_matrix(K), sparse_matrix(M), backend);
+  return finish(A, made, status, why);
+}
+
+int expmid_operator_dense(expmid_operator **A, const gsl_matrix *K,
+                          const gsl_matrix *M, expmid_backend backend,
+                          const char **why) {
+  expmid_operator *made = calloc(1, sizeof *made);
+  int status = from_matrices(made, dense_matrix(K), dense_matrix(M), backend);
+  return finish(A, made, status, why);
+}
+
+static int from_callback(expmid_operator *A, size_t n, double lambda_1) {
+  if (!A) return GSL_ENOMEM;
+  if (!A->apply) return refuse(&A->fault.why, "the callback for A is missing");
+  if (!(lambda_1 >= 0 && isfinite(lambda_1)))
+    return refuse(&A->fault.why, "lambda_1 must be finite and not negative");
+  TRY(begin(A, n, EXPMID_LANCZOS));
+  A->lambda_1 = lambda_1;
+  return lanczos_attach(A);
+}
+
+int expmid_operator_callback(expmid_operator **A, size_t n,
+                             int (*apply)(const double *v, double *Av,
+                                          void *params),
+                             void *params, double lambda_1, const char **why) {
+  expmid_operator *made = calloc(1, sizeof *made);
+  if (made) *made = (expmid_operator){.apply = apply, .params = params};
+  return finish(A, made, from_callback(made, n, lambda_1), why);
+}
+
+int operator_ground(expmid_operator *A) {
+  if (A->grounded) return GSL_SUCCESS;
+  if (A->pencil) TRY(pencil_skew(A->pencil, &A->skew));
+  A->noise *= A->skew * A->skew;
+  if (A->lambda) {
+    double least = INFINITY;
+    for (size_t i = 0; i < A->n; i++)
+      if (A->lambda[i] < least) least = A->lambda[i];
+    A->lambda_1 = fmax(0, least * (1 - A->rounding) - A->noise);
+  } else if (A->pencil) {
+    TRY(pencil_lambda_1(A->pencil, &A->lambda_1));
+  }
+  A->shift = A->lambda_1 > 0 ? 0 : 1;
+  A->grounded = true;
+  return GSL_SUCCESS;
+}
+
+void expmid_operator_free(expmid_operator *A) {
+  if (!A) return;
+  if (A->backend && A->backend->release) A->backend->release(A);
+  pencil_free(A->pencil);
+  pool_free(&A->pool);
+  free(A);
+}
+
+size_t expmid_operator_size(const expmid_operator *A) { return A->n; }
+
+const char *expmid_operator_backend(const expmid_operator *A) {
+  return A->backend->name;
+}
+
+double expmid_operator_norm(expmid_operator *A, const double *v) {
+  A->backend->enter(A, v, A->work);
+  return norm(A, A->work);
+}
+
+void expmid_operator_node(const expmid_operator *A, size_t i, double x[3]) {
+  x[0] = x[1] = x[2] = 0;
+  if (A->grid) grid_node(A->grid, i, x);
+}

@@ -1,0 +1,130 @@
+/* What every module of the library uses: status codes, memory, and loops over
+ * long vectors. */
+#ifndef VECTOR_H
+#define VECTOR_H
+
+#include "expmid.h"
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Pass a failure on to the caller. */
+#define TRY(call)                                                              \
+  do {                                                                         \
+    int try_status = (call);                                                   \
+    if (try_status != GSL_SUCCESS) return try_status;                          \
+  } while (0)
+
+/* Which part of the caller's data a failure is due to. */
+enum cause {
+  NO_CAUSE,
+  BY_CELLS,
+  BY_DIFFUSION,
+  BY_HYPERDIFFUSION,
+  BY_STIFFNESS,
+  BY_MASS,
+  BY_INITIAL,
+  BY_LOAD,
+  BY_SLOPE_BOUND,
+  BY_FORMULA /* the formulas know which */
+};
+
+struct fault {
+  const char *why;
+  enum cause cause;
+};
+
+static inline int blame(struct fault *fault, enum cause cause,
+                        const char *why) {
+  *fault = (struct fault){why, cause};
+  return GSL_EINVAL;
+}
+
+/* Fail because of the caller's data. */
+static inline int refuse(const char **why, const char *cause) {
+  *why = cause;
+  return GSL_EINVAL;
+}
+
+#define SPELL(number) #number
+#define SPELT(macro) SPELL(macro)
+#define TOO_MANY_UNKNOWNS "the limit is " SPELT(EXPMID_MAX_UNKNOWNS) " unknowns"
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+#define PI 3.14159265358979323846
+
+/* Compile a function for several instruction sets, one of which is chosen when
+ * the program starts.  None fuses or reorders, so all give the same bits. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define VECTORISED
+#endif
+#define INLINE static inline __attribute__((always_inline))
+
+/* Vectors are padded with zeros to a whole number of blocks, so that the loop
+ * over a block has a length that the compiler knows. */
+enum { LANES = 32, STAGES = EXPMID_MAX_STAGES };
+#define EACH_LANE(l) _Pragma("omp simd") for (size_t l = 0; (l) < LANES; (l)++)
+
+static inline size_t padded(size_t n) {
+  return (n + LANES - 1) / LANES * LANES;
+}
+
+/* Asks for the block after next.  The processor foresees a few streams through
+ * memory by itself, but not the dozens of a fused loop. */
+INLINE void fetch_ahead(const double *block) {
+  for (size_t l = 2 * (size_t)LANES; l < 3 * (size_t)LANES; l += 8)
+    __builtin_prefetch(block + l);
+}
+
+/* For qsort on doubles. */
+static inline int increasing(const void *a, const void *b) {
+  double x = *(const double *)a, y = *(const double *)b;
+  return (x > y) - (x < y);
+}
+
+static inline void exchange(double **a, double **b) {
+  double *was = *a;
+  *a = *b;
+  *b = was;
+}
+
+/* Memory that is freed all at once.  It comes zeroed.  A request that cannot be
+ * met gives NULL and sets `failed`, so one check serves a run of requests. */
+struct pool {
+  struct block *blocks;
+  char *slab; /* the unused end of the latest slab */
+  size_t left, count;
+  bool failed;
+};
+void *pool_take(struct pool *pool, size_t count, size_t size);
+double *pool_vector(struct pool *pool, size_t n);
+void pool_vectors(struct pool *pool, size_t n, size_t count, double **v);
+void pool_free(struct pool *pool);
+
+/* Below this length a loop is not worth a second thread. */
+enum { LONG_VECTOR = 16384 };
+
+/* Calls work(job, lo, hi) on ranges of whole blocks that cover padded(n). */
+typedef void range_work(const void *job, size_t lo, size_t hi);
+void share(size_t n, range_work *work, const void *job);
+
+/* out = the sum of a v over the terms; out may be one of the v. */
+struct term {
+  double a;
+  const double *v;
+};
+void combine(size_t n, double *out, size_t count, const struct term *terms);
+#define SUM(n, out, ...)                                                       \
+  combine(n, out, COUNT(((struct term[]){__VA_ARGS__})),                       \
+          (struct term[]){__VA_ARGS__})
+
+/* The sum of weight[i] v[i] w[i], in an order that no number of threads
+ * changes.  A NULL weight stands for ones. */
+double weighted_dot(size_t n, const double *weight, const double *v,
+                    const double *w);
+
+#endif
