@@ -1,0 +1,34 @@
+/* Several species, each with an operator of its own: A is block diagonal.
+ *
+ * A->parts[s] is a whole operator of one species, with its own grid or pencil,
+ * mass, back end and lambda_1.  Its entries are that species' unknowns, in the
+ * order of the points.  A system has no pencil, and its grid has no links.
+ *
+ * To treat plain operators and systems alike, go through the species with the
+ * functions below. */
+#ifndef SYSTEM_H
+#define SYSTEM_H
+
+#include "operator/operator.h"
+
+/* Species s has the operator factor[s] M^-1 K, where factor[s] >= 0, and M may
+ * be NULL.  Every part has the pencil's M.  One species gives a plain operator.
+ * Sets *A, to NULL on failure; a bad factor is BY_DIFFUSION. */
+int operator_species(expmid_operator **A, const gsl_spmatrix *K,
+                     const gsl_spmatrix *M, size_t species,
+                     const double *factor, expmid_backend backend,
+                     struct fault *fault);
+
+static inline expmid_operator *part_of(expmid_operator *A, size_t species) {
+  return A->parts ? A->parts[species] : A;
+}
+
+/* Copy the unknowns of one species out of a vector of A, and back into it.
+ * Both vectors are in the user's coordinates, and they do not overlap.  Putting
+ * sets the fixed entries of that species to 0. */
+void part_get(const expmid_operator *A, size_t species, const double *whole,
+              double *part);
+void part_put(const expmid_operator *A, size_t species, const double *part,
+              double *whole);
+
+#endif
