@@ -5,6 +5,22 @@
 #include "operator/grid.h"
 #include "operator/operator.h"
 
+/* A constructor callocs an operator, and calls these in turn.  The first checks
+ * what it can before anything large is allocated.  The second gives A->pencil,
+ * once assembled, to a back end.  The last takes the status so far: it sets
+ * *result, and after a failure frees A, which may be NULL, and sets *fault. */
+int operator_begin(expmid_operator *A, size_t n, expmid_backend backend);
+int operator_attach(expmid_operator *A, expmid_backend backend);
+int operator_finish(expmid_operator **result, expmid_operator *A, int status,
+                    struct fault *fault);
+
+/* Hands the cause of a failure to a caller of the public interface. */
+static inline int explain(int status, const struct fault *fault,
+                          const char **why) {
+  if (status != GSL_SUCCESS && why) *why = fault->why;
+  return status;
+}
+
 int dense_attach(expmid_operator *A);
 int spectral_attach(expmid_operator *A);
 int lanczos_attach(expmid_operator *A);

@@ -9,40 +9,42 @@ static expmid_backend choose(struct pencil *P) {
   return pencil_affordable(P) ? EXPMID_RATIONAL : EXPMID_LANCZOS;
 }
 
-static int attach(expmid_operator *A, expmid_backend backend) {
+int operator_attach(expmid_operator *A, expmid_backend backend) {
+  A->mass = A->pencil->mass;
   if (backend == EXPMID_AUTO) backend = choose(A->pencil);
   if (backend == EXPMID_DENSE) return dense_attach(A);
   return backend == EXPMID_RATIONAL ? rational_attach(A) : lanczos_attach(A);
 }
 
-/* Checks what can be checked before anything large is allocated. */
-static int begin(expmid_operator *A, size_t n, expmid_backend backend) {
+int operator_begin(expmid_operator *A, size_t n, expmid_backend backend) {
   if ((unsigned)backend > EXPMID_DENSE)
     return refuse(&A->fault.why, "there is no such back end");
   if (n == 0) return refuse(&A->fault.why, "there are no unknowns");
   if (n > EXPMID_MAX_UNKNOWNS) return refuse(&A->fault.why, TOO_MANY_UNKNOWNS);
   if (backend == EXPMID_DENSE && n > EXPMID_MAX_DENSE)
     return refuse(&A->fault.why, "the limit of the dense back end is " SPELT(
-                               EXPMID_MAX_DENSE) " unknowns");
+                                     EXPMID_MAX_DENSE) " unknowns");
   if (backend == EXPMID_SPECTRAL && (!A->grid || A->grid->box.diffusion_at))
-    return refuse(&A->fault.why, "the spectral back end needs a box with constant "
-                           "diffusion");
+    return refuse(&A->fault.why,
+                  "the spectral back end needs a box with constant "
+                  "diffusion");
   A->n = A->size = A->points = n;
   A->species = 1;
-  A->skew = 1;
+  A->lightest = A->heaviest = A->skew = 1;
   A->rounding = 8 * DBL_EPSILON;
   A->drift = 4 * DBL_EPSILON;
   A->work = pool_vector(&A->pool, n);
   return A->pool.failed ? GSL_ENOMEM : GSL_SUCCESS;
 }
 
-static int finish(expmid_operator **result, expmid_operator *A, int status,
-                  const char **why) {
+int operator_finish(expmid_operator **result, expmid_operator *A, int status,
+                    struct fault *fault) {
   if (status == GSL_SUCCESS && A->pool.failed) status = GSL_ENOMEM;
   if (status == GSL_SUCCESS && !result)
     status = refuse(&A->fault.why, "there is nowhere to put the operator");
   if (status != GSL_SUCCESS) {
-    if (why) *why = A && A->fault.why ? A->fault.why : "memory ran out";
+    *fault = A && A->fault.why ? A->fault
+                               : (struct fault){"memory ran out", NO_CAUSE};
     expmid_operator_free(A);
     A = NULL;
   }
@@ -57,19 +59,21 @@ static int from_box(expmid_operator *A, const expmid_box *box,
   if (!A->grid) return GSL_ENOMEM;
   TRY(grid_plan(A->grid, box, &A->fault.why));
   if (backend == EXPMID_AUTO && !box->diffusion_at) backend = EXPMID_SPECTRAL;
-  TRY(begin(A, A->grid->n, backend));
+  TRY(operator_begin(A, A->grid->n, backend));
   TRY(grid_link(A->grid, &A->pool, &A->fault.why));
   if (backend == EXPMID_SPECTRAL) return spectral_attach(A);
   A->pencil = pencil_alloc(A->n, &A->fault.why);
   if (!A->pencil) return GSL_ENOMEM;
   TRY(grid_assemble(A->grid, A->pencil));
-  return attach(A, backend);
+  return operator_attach(A, backend);
 }
 
 int expmid_operator_box(expmid_operator **A, const expmid_box *box,
                         expmid_backend backend, const char **why) {
   expmid_operator *made = calloc(1, sizeof *made);
-  return finish(A, made, from_box(made, box, backend), why);
+  struct fault fault;
+  return explain(operator_finish(A, made, from_box(made, box, backend), &fault),
+                 &fault, why);
 }
 
 /* Either kind of GSL matrix, or with no rows, none. */
@@ -111,14 +115,16 @@ static int from_matrices(expmid_operator *A, struct matrix K, struct matrix M,
                          expmid_backend backend) {
   if (!A) return GSL_ENOMEM;
   if (K.rows != K.columns)
-    return refuse(&A->fault.why, "the stiffness matrix is not square");
+    return blame(&A->fault, BY_STIFFNESS, "the stiffness matrix is not square");
   if (M.rows && (M.rows != K.rows || M.columns != K.rows))
-    return refuse(&A->fault.why, "the mass matrix differs in size from the "
-                           "stiffness matrix");
+    return blame(&A->fault, BY_MASS,
+                 "the mass matrix differs in size from the "
+                 "stiffness matrix");
   if (K.entries > EXPMID_MAX_ENTRIES || M.entries > EXPMID_MAX_ENTRIES)
-    return refuse(&A->fault.why, "the limit is " SPELT(
-                               EXPMID_MAX_ENTRIES) " entries in a matrix");
-  TRY(begin(A, K.rows, backend));
+    return refuse(
+        &A->fault.why,
+        "the limit is " SPELT(EXPMID_MAX_ENTRIES) " entries in a matrix");
+  TRY(operator_begin(A, K.rows, backend));
   struct pencil *P = A->pencil = pencil_alloc(A->n, &A->fault.why);
   if (!P) return GSL_ENOMEM;
   cholmod_triplet *stiffness = triplets_of(P, K);
@@ -128,15 +134,22 @@ static int from_matrices(expmid_operator *A, struct matrix K, struct matrix M,
     return GSL_ENOMEM;
   }
   TRY(pencil_assemble(P, stiffness, mass));
-  return attach(A, backend);
+  return operator_attach(A, backend);
+}
+
+int operator_sparse(expmid_operator **A, const gsl_spmatrix *K,
+                    const gsl_spmatrix *M, expmid_backend backend,
+                    struct fault *fault) {
+  expmid_operator *made = calloc(1, sizeof *made);
+  int status = from_matrices(made, sparse_matrix(K), sparse_matrix(M), backend);
+  return operator_finish(A, made, status, fault);
 }
 
 int expmid_operator_sparse(expmid_operator **A, const gsl_spmatrix *K,
                            const gsl_spmatrix *M, expmid_backend backend,
                            const char **why) {
-  expmid_operator *made = calloc(1, sizeof *made);
-  int status = from_matrices(made, sparse_matrix(K), sparse_matrix(M), backend);
-  return finish(A, made, status, why);
+  struct fault fault;
+  return explain(operator_sparse(A, K, M, backend, &fault), &fault, why);
 }
 
 int expmid_operator_dense(expmid_operator **A, const gsl_matrix *K,
@@ -144,7 +157,8 @@ int expmid_operator_dense(expmid_operator **A, const gsl_matrix *K,
                           const char **why) {
   expmid_operator *made = calloc(1, sizeof *made);
   int status = from_matrices(made, dense_matrix(K), dense_matrix(M), backend);
-  return finish(A, made, status, why);
+  struct fault fault;
+  return explain(operator_finish(A, made, status, &fault), &fault, why);
 }
 
 static int from_callback(expmid_operator *A, size_t n, double lambda_1) {
@@ -152,8 +166,11 @@ static int from_callback(expmid_operator *A, size_t n, double lambda_1) {
   if (!A->apply) return refuse(&A->fault.why, "the callback for A is missing");
   if (!(lambda_1 >= 0 && isfinite(lambda_1)))
     return refuse(&A->fault.why, "lambda_1 must be finite and not negative");
-  TRY(begin(A, n, EXPMID_LANCZOS));
+  TRY(operator_begin(A, n, EXPMID_LANCZOS));
   A->lambda_1 = lambda_1;
+  A->trusted = true;
+  A->mass = pool_vector(&A->pool, n);
+  for (size_t i = 0; A->mass && i < n; i++) A->mass[i] = 1;
   return lanczos_attach(A);
 }
 
@@ -163,12 +180,15 @@ int expmid_operator_callback(expmid_operator **A, size_t n,
                              void *params, double lambda_1, const char **why) {
   expmid_operator *made = calloc(1, sizeof *made);
   if (made) *made = (expmid_operator){.apply = apply, .params = params};
-  return finish(A, made, from_callback(made, n, lambda_1), why);
+  struct fault fault;
+  int status = from_callback(made, n, lambda_1);
+  return explain(operator_finish(A, made, status, &fault), &fault, why);
 }
 
 int operator_ground(expmid_operator *A) {
   if (A->grounded) return GSL_SUCCESS;
-  if (A->pencil) TRY(pencil_skew(A->pencil, &A->skew));
+  if (A->pencil) TRY(pencil_mass_range(A->pencil, &A->lightest, &A->heaviest));
+  A->skew = sqrt(A->heaviest / A->lightest);
   A->noise *= A->skew * A->skew;
   if (A->lambda) {
     double least = INFINITY;
@@ -191,7 +211,7 @@ void expmid_operator_free(expmid_operator *A) {
   free(A);
 }
 
-size_t expmid_operator_size(const expmid_operator *A) { return A->n; }
+size_t expmid_operator_size(const expmid_operator *A) { return A->size; }
 
 const char *expmid_operator_backend(const expmid_operator *A) {
   return A->backend->name;

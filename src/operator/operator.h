@@ -15,11 +15,11 @@ struct flow {
   double k;
   const double *start; /* z(0), or NULL for zero */
   size_t s;
-  double *const *p; /* s coefficients */
-  size_t count;     /* at most MOST_TIMES */
-  const double *c;  /* count fractions of the step, increasing */
-  double *const *z; /* where z(c) goes; none is start or a p[j] */
-  double tol;       /* what a back end that approximates should aim at */
+  double *const *p;    /* s coefficients */
+  size_t count;        /* at most MOST_TIMES */
+  const double *c;     /* count fractions of the step, increasing */
+  double *const *z;    /* where z(c) goes; none is start or a p[j] */
+  double tol;          /* what a back end that approximates should aim at */
   const double *kappa; /* one number >= 0 for each species, or NULL for zeros */
   /* If not 0, the first `fitted` > s of the c are Gauss's points, and `gap` is
    * wanted, together with `error` and `rounding`. */
@@ -53,10 +53,12 @@ struct expmid_operator {
    * times the sum of mass[i] v[i]^2.  Both are 1 if the mass is diagonal.  An
    * entry of mass 0 is no unknown: enter ignores it, and leave makes it 0. */
   double *mass, lightest, heaviest;
-  double lambda_1, shift; /* no eigenvalue is below lambda_1, which may be < 0 */
-  double rounding;        /* relative, of one change of coordinates */
-  bool grounded;          /* operator_ground has made all those final */
-  struct fault fault;     /* of the latest failure */
+  double lambda_1,
+      shift;          /* no eigenvalue is below lambda_1, which may be < 0 */
+  double rounding;    /* relative, of one change of coordinates */
+  bool trusted;       /* lambda_1 is the caller's word, and not proved */
+  bool grounded;      /* operator_ground has made all those final */
+  struct fault fault; /* of the latest failure */
 
   /* The rest is for the back ends. */
   double skew, drift, noise;
@@ -65,11 +67,16 @@ struct expmid_operator {
   int (*apply)(const double *v, double *Av, void *params); /* or a callback */
   void *params;
   expmid_operator **parts; /* or those of which a system is made */
-  double *lambda; /* the eigenvalues, if the coordinates are theirs */
-  void *own;      /* whatever else */
+  double *lambda;          /* the eigenvalues, if the coordinates are theirs */
+  void *own;               /* whatever else */
   double *work;
   struct pool pool;
 };
+
+/* expmid_operator_sparse, with the cause of a failure as a code. */
+int operator_sparse(expmid_operator **A, const gsl_spmatrix *K,
+                    const gsl_spmatrix *M, expmid_backend backend,
+                    struct fault *fault);
 
 /* Finds what only a bound or an estimator needs, which may cost a factorisation
  * or two.  `mass` is ready without it. */

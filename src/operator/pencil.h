@@ -60,7 +60,7 @@ int pencil_mass_definite(struct pencil *P, double s, bool *definite);
 /* spectrum.c: what can be proved about its eigenvalues. */
 int pencil_check(struct pencil *P);
 int pencil_lambda_1(struct pencil *P, double *lambda_1);
-int pencil_skew(struct pencil *P, double *skew);
+int pencil_mass_range(struct pencil *P, double *lightest, double *heaviest);
 
 /* eigen.c: K q[j] = lambda[j] M q[j], in no order and with no normalisation. */
 int pencil_eigen(struct pencil *P, double *lambda, double *const *q);

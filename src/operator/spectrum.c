@@ -93,8 +93,8 @@ int pencil_lambda_1(struct pencil *P, double *lambda_1) {
   return GSL_SUCCESS;
 }
 
-/* No less than the square root of the condition number of diag(M)^-1 M. */
-int pencil_skew(struct pencil *P, double *skew) {
+/* Numbers between which the eigenvalues of diag(M)^-1 M lie. */
+int pencil_mass_range(struct pencil *P, double *lightest, double *heaviest) {
   struct discs d = discs_of(P, P->M);
   double least = d.lowest, s = 0.48;
   while (s > least && s > DBL_EPSILON) {
@@ -103,6 +103,6 @@ int pencil_skew(struct pencil *P, double *skew) {
     if (definite) least = s;
     s /= 2;
   }
-  *skew = sqrt(d.highest / fmax(least, DBL_EPSILON));
+  *lightest = fmax(least, DBL_EPSILON), *heaviest = d.highest;
   return GSL_SUCCESS;
 }
