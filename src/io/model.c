@@ -223,19 +223,105 @@ static void connect_callbacks(struct model *m) {
   m->culprit = SOURCE;
 }
 
-int model_load(struct model *m, const char *path, expmid_backend backend) {
+static int load(struct model *m, const char *path, expmid_backend backend,
+                size_t refinement) {
   memset(m, 0, sizeof *m);
   if (!settings_read(&m->settings, path, m->message) || !read_constants(m) ||
       !(given(m, STIFFNESS) ? read_matrix_keys(m) : read_box(m)) ||
       !read_equation(m) || !read_time(m))
     return GSL_EINVAL;
+  for (int d = 0; d < 3; d++) m->box.cells[d] *= refinement;
   int status =
       m->box.dimension ? make_box(m, backend) : make_matrices(m, backend);
   if (status != GSL_SUCCESS) return status;
   m->n = expmid_operator_size(m->problem.A);
   if (!make_vectors(m)) return GSL_EINVAL;
   connect_callbacks(m);
+  m->unknowns = m->n;
+  m->names[m->species++] = "u";
+  m->inputs[m->input_count++] = path;
+  for (size_t key = 0; key < KEYS; key++)
+    if (m->paths[key]) m->inputs[m->input_count++] = m->paths[key];
+  if (given(m, INITIAL_FILE)) m->unrefinable = "initial_file fits one grid";
+  if (!m->box.dimension) m->unrefinable = "matrices have no finer grid";
   return GSL_SUCCESS;
+}
+
+int model_load(struct model *m, const char *path, expmid_backend backend) {
+  return load(m, path, backend, 1);
+}
+
+int model_refine(struct model *fine, const struct model *coarse,
+                 expmid_backend backend) {
+  return load(fine, coarse->inputs[0], backend, 2);
+}
+
+struct place model_blame(const struct model *m, enum cause cause) {
+  enum key key = cause == BY_SLOPE_BOUND ? SLOPE_BOUND
+                 : cause == BY_STIFFNESS ? STIFFNESS
+                 : cause == BY_MASS      ? MASS
+                 : cause == BY_FORMULA   ? m->culprit
+                 : given(m, INITIAL)     ? INITIAL
+                                         : INITIAL_FILE;
+  struct place at = place_of(m, key);
+  if (cause != NO_CAUSE && given(m, key)) return at;
+  return (struct place){at.file, .message = at.message};
+}
+
+size_t model_extent(const struct model *m, int axis) {
+  if (m->box.dimension == 0) return axis == 0 ? m->n : 1;
+  return axis < m->box.dimension ? m->box.cells[axis] + 1 : 1;
+}
+
+size_t model_nodes(const struct model *m) {
+  return model_extent(m, 0) * model_extent(m, 1) * model_extent(m, 2);
+}
+
+double model_coordinate(const struct model *m, int axis, size_t node) {
+  const expmid_box *b = &m->box;
+  if (axis >= b->dimension) return axis ? 0 : (double)node + 1;
+  double h = (b->upper[axis] - b->lower[axis]) / (double)b->cells[axis];
+  return node == b->cells[axis] ? b->upper[axis]
+                                : b->lower[axis] + (double)node * h;
+}
+
+/* The unknown at a node, or SIZE_MAX. */
+static size_t unknown_at(const struct model *m, size_t node, double x[3]) {
+  size_t i = 0, stride = 1, first = m->box.boundary == EXPMID_DIRICHLET;
+  bool fixed = false;
+  if (!m->box.dimension) return node;
+  for (int d = 0; d < m->box.dimension; d++) {
+    size_t cells = m->box.cells[d], j = node % (cells + 1);
+    size_t size = cells + (m->box.boundary == EXPMID_NEUMANN) - first;
+    node /= cells + 1;
+    x[d] = model_coordinate(m, d, j);
+    fixed |= first && (j == 0 || j == cells);
+    i += (j - first) % size * stride;
+    stride *= size;
+  }
+  return fixed ? SIZE_MAX : i;
+}
+
+void model_values(const struct model *m, double t, const double *u,
+                  size_t species, double *values) {
+  for (size_t node = 0; node < model_nodes(m); node++) {
+    double x[3] = {0};
+    size_t i = unknown_at(m, node, x);
+    values[node] = i < m->n ? u[species * m->n + i]
+                            : formula_at(&m->formulas[BOUNDARY_VALUE], x, t, 0);
+  }
+}
+
+void model_restrict(const struct model *fine, const double *u,
+                    const struct model *coarse, double *v) {
+  size_t nx = model_extent(coarse, 0), ny = model_extent(coarse, 1);
+  for (size_t node = 0; node < model_nodes(coarse); node++) {
+    double x[3];
+    size_t i = unknown_at(coarse, node, x), row = node / nx;
+    row = row / ny * (2 * ny - 1) + row % ny;
+    if (i < coarse->n)
+      v[i] = u[unknown_at(fine, 2 * (row * (2 * nx - 1) + node % nx), x)];
+  }
 }
 
 void model_free(struct model *m) {
