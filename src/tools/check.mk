@@ -18,7 +18,7 @@ check: | $(AFTER_SETUP) ## verify the orders, indices, bounds and error paths
 sanitize: tangle ## the same tests under AddressSanitizer and UBSan
 	UBSAN_OPTIONS=print_stacktrace=1:exitcode=99 ASAN_OPTIONS=exitcode=99 $(MAKE) check B=build/sanitize \
 	  SCRIPTS='$(filter-out $(SLOW),$(SCRIPTS))' \
-	  CFLAGS='-O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all'
+	  CFLAGS='-O1 -g -DSANITIZED -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all'
 
 sweep: $(B)/study ## 10,000 random problems; rewrites data/sweep.csv
 	$(B)/study long-sweep > $(B)/sweep.csv

@@ -6,7 +6,7 @@ struct block {
   struct block *next;
 };
 
-enum { LINE = 64, PAGE = 4096, HUGE_PAGE = 1 << 21, SLAB = 1 << 25 };
+enum { PAGE = 4096, HUGE_PAGE = 1 << 21, SLAB = 1 << 25 };
 
 static char *new_block(struct pool *pool, size_t bytes, size_t alignment) {
   struct block *block = calloc(1, sizeof *block + alignment + bytes);
@@ -39,11 +39,12 @@ static char *from_slab(struct pool *pool, size_t bytes) {
 /* Successive blocks start on different cache lines of their pages.  Otherwise
  * the dozen vectors of a fused loop would compete for one set of the cache. */
 void *pool_take(struct pool *pool, size_t count, size_t size) {
-  size_t stagger = count * size > PAGE ? pool->count++ * 5 % 64 * LINE : 0;
+  size_t stagger =
+      count * size > PAGE ? pool->count++ * 5 % 64 * CACHE_LINE : 0;
   size_t bytes = count * size + stagger;
   char *start = count > SIZE_MAX / 2 / size ? NULL
                 : bytes < HUGE_PAGE / 8
-                    ? new_block(pool, bytes, LINE)
+                    ? new_block(pool, bytes, CACHE_LINE)
                     : from_slab(pool, bytes / PAGE * PAGE + PAGE);
   pool->failed |= !start;
   return start ? start + stagger : NULL;
@@ -56,6 +57,16 @@ double *pool_vector(struct pool *pool, size_t n) {
 
 void pool_vectors(struct pool *pool, size_t n, size_t count, double **v) {
   for (size_t i = 0; i < count; i++) v[i] = pool_vector(pool, n);
+}
+
+size_t pool_scratch(struct pool *pool, struct scratch *scratch, size_t bytes) {
+  bool failed = pool->failed;
+  for (; scratch->workers < thread_count(); scratch->workers++) {
+    scratch->of[scratch->workers] = pool_take(pool, bytes + CACHE_LINE, 1);
+    if (!scratch->of[scratch->workers]) break;
+  }
+  pool->failed = failed || !scratch->workers;
+  return scratch->workers;
 }
 
 void pool_free(struct pool *pool) {

@@ -105,12 +105,57 @@ double *pool_vector(struct pool *pool, size_t n);
 void pool_vectors(struct pool *pool, size_t n, size_t count, double **v);
 void pool_free(struct pool *pool);
 
+enum { MOST_THREADS = 64, MOST_TASKS = (1 << 28) - 1, CACHE_LINE = 64 };
+
+/* How many threads this one may use at present, itself included. */
+size_t thread_count(void);
+void set_thread_count(size_t count);
+
+/* Between these two, the OpenMP loops of other libraries start no threads.  The
+ * second takes what the first returned. */
+int suspend_openmp(void);
+void resume_openmp(int state);
+
+/* Calls work(job, task, worker) for each task below count, in no set order, and
+ * returns when all are done.  The worker is below both `workers` >= 1 and
+ * thread_count(), and no two calls at one time have the same.  It tends to get
+ * the same run of tasks every time, but no result may depend on that. */
+typedef void task_work(const void *job, size_t task, size_t worker);
+void share_tasks(size_t count, size_t workers, task_work *work,
+                 const void *job);
+
+/* A buffer for each worker.  It starts as zeros. */
+struct scratch {
+  size_t workers;
+  void *of[MOST_THREADS];
+};
+/* Adds buffers of `bytes` until there are thread_count() of them, and returns
+ * how many there are.  Only the lack of the first counts as the pool's failure,
+ * so call it when a job is set up, and again for each share_tasks. */
+size_t pool_scratch(struct pool *pool, struct scratch *scratch, size_t bytes);
+
 /* Below this length a loop is not worth a second thread. */
 enum { LONG_VECTOR = 16384 };
 
-/* Calls work(job, lo, hi) on ranges of whole blocks that cover padded(n). */
+/* Calls work(job, lo, hi) on ranges of whole blocks that cover padded(n).  The
+ * ranges depend on n alone. */
 typedef void range_work(const void *job, size_t lo, size_t hi);
 void share(size_t n, range_work *work, const void *job);
+
+/* The same, where each range gives `sums` sums and then `maxima` maxima in
+ * `part`, which comes filled with zeros and then -INFINITY.  They are combined
+ * in the order of the ranges.  A maximum is NaN if one of its parts is. */
+enum { MOST_TOTALS = 64 };
+typedef void range_totals(const void *job, size_t lo, size_t hi, double *part);
+void share_totals(size_t n, range_totals *work, const void *job, size_t sums,
+                  size_t maxima, double *totals);
+
+/* The sum of a block, by halves.  It overwrites the block. */
+INLINE double lane_sum(double *block) {
+  for (size_t half = LANES / 2; half > 0; half /= 2)
+    for (size_t l = 0; l < half; l++) block[l] += block[l + half];
+  return block[0];
+}
 
 /* out = the sum of a v over the terms; out may be one of the v. */
 struct term {
