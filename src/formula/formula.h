@@ -1,55 +1,35 @@
-/* Formulas.  muparser reads one, and what it would compute is recorded as a
- * list of operations.  That list can then run on many points at once, with the
- * parts that do not depend on t or u computed only once. */
+/* Formulas: reading one into a tree, and evaluating, differentiating and
+ * enclosing it on many points at once.  Nothing here knows of grids or files.
+ */
 #ifndef FORMULA_H
 #define FORMULA_H
 
-#include "io/text.h"
+#include "vector/vector.h"
 
-enum variable { X, Y, Z, T, U, VARIABLES };
-enum { IN_SPACE = 1 << X | 1 << Y | 1 << Z, IN_T = 1 << T, IN_U = 1 << U };
-enum { LONGEST_FORMULA = 4000 };
+enum { LONGEST_FORMULA = 4000, LONGEST_NAME = 63, FORMULA_MESSAGE = 400 };
 
-enum operation {
-  VARIABLE,
-  NUMBER,
-  ADD,
-  SUBTRACT,
-  MULTIPLY,
-  DIVIDE,
-  POWER,
-  LESS,
-  GREATER,
-  AT_MOST,
-  AT_LEAST,
-  EQUAL,
-  UNEQUAL,
-  AND,
-  OR,
-  IF,
-  ELSE,
-  NEGATE,
-  MIN,
-  MAX,
-  ATAN2,
-  ABS,
-  SQRT,
-  CALL
+/* Beside x, y, z and t a formula reads arrays: species s is number s, and input
+ * k is number MOST_SPECIES + k. */
+enum {
+  MOST_SPECIES = 8,
+  MOST_INPUTS = 18,
+  ARRAYS = MOST_SPECIES + MOST_INPUTS
+};
+enum variable { X, Y, Z, T, U, INPUT = U + MOST_SPECIES };
+enum {
+  IN_SPACE = 1 << X | 1 << Y | 1 << Z,
+  IN_T = 1 << T,
+  IN_U = ((1 << MOST_SPECIES) - 1) << U, /* species s is 1 << (U + s) */
+  IN_INPUTS = ((1 << MOST_INPUTS) - 1) << INPUT
 };
 
-/* Operands are earlier nodes.  The first nodes are the variables. */
-struct node {
-  enum operation operation;
-  unsigned depends; /* on which variables */
-  size_t operand[3];
-  double number;
-  double (*function)(double);
-};
-
-struct formula {
-  struct node *nodes;
-  size_t count, result;
-  double *values; /* of the nodes, at the latest point */
+/* An input is an array that the caller works out: a difference of the formula's
+ * `argument`, or the numbers of one call of rand().  An argument reads only
+ * earlier inputs. */
+enum input_kind { DX, DY, DZ, LAP, RAND };
+struct input {
+  enum input_kind kind;
+  size_t argument;
 };
 
 struct constant {
@@ -59,34 +39,133 @@ struct constant {
 
 /* What a formula may name, beside pi, e and the functions. */
 struct scope {
-  unsigned variables;
+  unsigned variables; /* of IN_SPACE and IN_T */
   const struct constant *constants;
   size_t count;
+  const char *const *species; /* their names */
+  size_t species_count;
+  unsigned inputs; /* 1 << kind, for each kind that is allowed */
+  /* The largest |x|, |y| and |z|.  Between functions of space, == and != allow
+   * for the round-off of coordinates of that size. */
+  double extent[3];
 };
 
-/* formula.c.  Call formula_free afterwards, whatever the outcome. */
+/* One that is all zeros is the formula 0. */
+struct formula {
+  struct node *nodes;
+  size_t count, result;
+  struct input inputs[MOST_INPUTS];
+  size_t input_count;
+  /* A name that was taken for the constant `taken_for`, which is written in
+   * another case; or "".  Of several, E is the one that is kept. */
+  char miscased[LONGEST_NAME + 1], taken_for[LONGEST_NAME + 1];
+};
+
+/* After a failure `why` gives the place and the cause, on one line, and f is 0.
+ */
 bool formula_read(struct formula *f, const char *text, struct scope scope,
-                  struct place at);
+                  char why[FORMULA_MESSAGE]);
 void formula_free(struct formula *f);
+
+/* x, y, z, t, u and the functions, but not dx, dy, dz, lap or rand. */
 bool formula_reserves(const char *name);
 
-static inline unsigned formula_depends(const struct formula *f) {
-  return f->nodes ? f->nodes[f->result].depends : 0;
+/* The argument of a difference.  It borrows from f, and is not to be freed. */
+static inline struct formula formula_argument(const struct formula *f,
+                                              size_t input) {
+  struct formula argument = *f;
+  argument.result = f->inputs[input].argument;
+  return argument;
 }
 
-/* field.c.  At one point, a formula that was never read is zero. */
-double formula_at(const struct formula *f, const double x[3], double t,
-                  double u);
-double node_value(const struct node *node, double a, double b, double c);
+/* The variables and inputs that it reads, within differences too. */
+unsigned formula_depends(const struct formula *f);
+/* With the inputs held fixed, its slopes do not depend on the species. */
+bool formula_affine(const struct formula *f);
+/* It may have a kink or a jump that is not among its switches. */
+bool formula_rough(const struct formula *f);
 
-/* A formula on n points.  It borrows the formula, and asks `locate` for the
- * coordinates while it is being made. */
+/* The value at one point, with every array 0.  A NULL x is the origin. */
+double formula_at(const struct formula *f, const double x[3], double t);
+
+/* At time t a part that depends on t alone changes its branch.  Rounding leaves
+ * the branch in doubt from lo to hi, which are usually a few ulps apart. */
+struct switching {
+  double t, lo, hi;
+};
+
+/* Adds the switches of f, and of its differences, between start and end to a
+ * list, which starts as {0} and is kept sorted and free of repeats.  Returns
+ * GSL_ENOMEM, or GSL_EMAXITER if there are more than MOST_SWITCHES; the list is
+ * then valid but incomplete.  The caller frees `at`. */
+enum { MOST_SWITCHES = 1000000 };
+struct switches {
+  struct switching *at;
+  size_t count;
+};
+int formula_switches(const struct formula *f, double start, double end,
+                     struct switches *list);
+
+/* A formula on n points.  It copies what it needs of the formula, and asks
+ * `locate` for coordinates only while it is being made, and only if it depends
+ * on them.  NULL means that memory ran out.  A field serves one call at a time.
+ *
+ * Below, a `const double *const *` is a table of ARRAYS arrays, of which only
+ * those that the formula depends on are looked at.  A NULL table or array
+ * stands for zeros.  Exactly n entries are read and written, so none need be
+ * padded, and an output may be one of the inputs. */
 struct field;
 typedef void locator(const void *points, size_t i, double x[3]);
 struct field *field_alloc(const struct formula *f, size_t n, locator *locate,
                           const void *points);
 void field_free(struct field *field);
-void field_evaluate(const struct field *field, double t, const double *u,
-                    double *out);
+
+/* Where the argument of sqrt, a fractional power, a logarithm, asin, acos or
+ * acosh depends on a species, and is outside the domain, the nearest number
+ * inside takes its place.  Other arguments give NaN there. */
+void field_values(struct field *field, double t, const double *const *u,
+                  double *out);
+
+/* The first point at which such an argument, in a branch that is taken, stays
+ * outside when each species moves by up to `slack`; or n if there is none. Sets
+ * *function to a name such as "sqrt".  Free if there is no such argument. */
+size_t field_outside(struct field *field, double t, const double *const *u,
+                     double slack, const char **function);
+
+/* J[s] is the derivative by species s, with the inputs held fixed, for s below
+ * `species`.  One that is not finite comes out as 0.  A NULL J[s] is skipped.
+ */
+void field_slopes(struct field *field, double t, const double *const *u,
+                  size_t species, double *const *J);
+
+/* The enclosures below take the parts that depend on space alone, as they are
+ * computed, for exact data.  They allow for all other rounding, short of
+ * underflow.  What cannot be bounded is infinite, never NaN.  Intervals are
+ * closed: t > 1 is undecided on [1, 2]. */
+struct field_region {
+  double t0, t1;
+  const double *const *lo, *const *hi;
+};
+
+/* If `only` is given, entries at which it is finite may be left unset. */
+void field_range(struct field *field, struct field_region in,
+                 const double *only, double *lo, double *hi);
+
+/* At any one time, f(v) - f(w) is the sum of J[s] (v[s] - w[s]), for some J[s]
+ * from lo[s] to hi[s].  A NULL lo[s] or hi[s] is skipped. */
+void field_slope_range(struct field *field, struct field_region in,
+                       size_t species, double *const *lo, double *const *hi);
+
+/* Real values stay within `reach` of the centre, which decides the branches;
+ * complex ones stay within `radius`. */
+struct field_discs {
+  double t, t_reach, t_radius;
+  const double *const *centre, *const *reach, *const *radius;
+};
+
+/* Where R is finite the formula is analytic on the discs, and within R of
+ * `centre`, which may be NULL if it is not wanted. */
+void field_disc(struct field *field, const struct field_discs *in,
+                double *centre, double *R);
 
 #endif

@@ -4,7 +4,7 @@
 #ifndef TRACE_H
 #define TRACE_H
 
-#include "formula/formula.h"
+#include "formula/traced.h"
 #include <muParserDLL.h>
 
 /* muparser's own operators cannot be redefined, so each has a stand-in. */

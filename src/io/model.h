@@ -3,7 +3,7 @@
 #define MODEL_H
 
 #include "vector/vector.h"
-#include "formula/formula.h"
+#include "formula/traced.h"
 #include "io/settings.h"
 #include "operator/operator.h"
 

@@ -1,6 +1,6 @@
 /* Evaluating a formula, at one point or at many. */
 #include "vector/vector.h"
-#include "formula/formula.h"
+#include "formula/traced.h"
 #include <omp.h>
 
 /* Points are taken BLOCK at a time, so that all the nodes' values stay in the
