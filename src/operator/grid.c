@@ -106,6 +106,10 @@ static double volume_of(const struct grid *g, size_t i, int whole) {
   return volume;
 }
 
+void grid_mass(const struct grid *g, double *mass) {
+  for (size_t i = 0; i < g->n; i++) mass[i] = volume_of(g, i, -1);
+}
+
 /* Joins each unknown to the next along every axis, and lowers *least to the
  * smallest diffusion met. */
 static int put_edges(const struct grid *g, cholmod_triplet *K, double *least,

@@ -43,6 +43,7 @@ static inline size_t grid_index(const struct grid *g, size_t i, int axis) {
 int grid_plan(struct grid *g, const expmid_box *box, const char **why);
 int grid_link(struct grid *g, struct pool *pool, const char **why);
 int grid_assemble(const struct grid *g, struct pencil *P);
+void grid_mass(const struct grid *g, double *mass);
 void grid_node(const struct grid *g, size_t i, double x[3]);
 /* The eigenvalues of a box with constant diffusion, in the order of its
  * transforms; NULL if the pool fails. */

@@ -1,5 +1,5 @@
 /* The part of a back end that works in an orthonormal basis of eigenvectors. */
-#include "operator/backends.h"
+#include "operator/diagonal.h"
 
 struct scaling {
   const expmid_operator *A;
@@ -34,5 +34,50 @@ int diagonal_apply(expmid_operator *A, const double *v, double *Av) {
 
 int diagonal_solve(expmid_operator *A, const double *v, double *x) {
   share(A->n, divide, &(struct scaling){A, v, x});
+  return GSL_SUCCESS;
+}
+
+/* The error of each z, in units of the size of its terms. */
+static const double FLOW_ROUNDING = 8 * DBL_EPSILON;
+/* The Gauss points are rounded, so that their product is not quite Legendre's
+ * polynomial; and so are the sums over the modes. */
+static const double GAP_MARGIN = 1 + 1e-9;
+/* A sum of squares below TINY may have lost to underflow. */
+static const double TINY = 1e-240, RESCALE = 0x1p600;
+
+static void tabulate(struct modes *job) {
+  const struct flow *f = job->f;
+  job->per_factorial[0] = 1;
+  for (size_t m = 1; m <= STAGES; m++)
+    job->per_factorial[m] = job->per_factorial[m - 1] / (double)m;
+  for (size_t i = 0; i < f->count; i++) {
+    job->power[i][0] = 1;
+    for (size_t m = 1; m < TERMS; m++)
+      job->power[i][m] = job->power[i][m - 1] * (f->c[i] / (double)m);
+    job->back[i] = i < f->fitted;
+    for (size_t j = 0; i < f->fitted && j < f->fitted; j++)
+      if (j != i) job->back[i] *= f->c[j] / (f->c[j] - f->c[i]);
+  }
+}
+
+int diagonal_flow(expmid_operator *A, struct flow *f) {
+  struct modes job;
+  job.f = f;
+  job.lambda = A->lambda;
+  job.kappa = f->kappa ? f->kappa[0] : 0;
+  job.scale = 1;
+  tabulate(&job);
+  double squares[SQUARES], lebesgue = 0;
+  share_totals(A->n, flow_range, &job, SQUARES, 0, squares);
+  f->error = f->rounding = f->gap = 0;
+  if (!f->fitted) return GSL_SUCCESS;
+  if (squares[SIZE] < TINY || isinf(squares[SIZE] + squares[GAP])) {
+    job.scale = squares[SIZE] < TINY ? RESCALE : 1 / RESCALE;
+    share_totals(A->n, flow_range, &job, SQUARES, 0, squares);
+  }
+  f->rounding = FLOW_ROUNDING * sqrt(squares[SIZE]) / job.scale;
+  if (squares[SIZE] > 0) f->rounding += FLUSHED * sqrt((double)A->n);
+  for (size_t i = 0; i < f->fitted; i++) lebesgue += fabs(job.back[i]);
+  f->gap = GAP_MARGIN * sqrt(squares[GAP]) / job.scale + lebesgue * f->rounding;
   return GSL_SUCCESS;
 }
