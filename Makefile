@@ -1,21 +1,46 @@
-# expmid.  `make help` lists the targets.
-VERSION := $(shell sed -n 's/^\#define EXPMID_VERSION "\(.*\)"/\1/p' src/expmid.h)
-PREFIX  ?= /usr/local
-CFLAGS  ?= -O3
-B       := build
+# expmid.  `make help` lists the targets, and V=1 shows the commands.
+VERSION    := $(shell sed -n 's/^.define EXPMID_VERSION "\(.*\)"/\1/p' src/expmid.h)
+SOVERSION  := 1
+PREFIX     ?= /usr/local
+CFLAGS     ?= -O3
+PKG_CONFIG ?= pkg-config
+OBJCOPY    ?= objcopy
+B          := build
 
-# No flag here changes a computed value; the last two let loops be vectorised.
-STANDARD := -std=c11 -D_DEFAULT_SOURCE -fopenmp -Isrc -Ibuild/c \
-            -isystem /usr/include/suitesparse
+ifneq ($(V),1)
+.SILENT:
+endif
+
+# What configure.sh found.  Only a recipe may ask, since the file is made first.
+found     = $(shell cat $(B)/flags/$1)
+STANDARD  = -std=c11 -D_DEFAULT_SOURCE -Isrc -Ibuild/c $(call found,compile) $(CPPFLAGS)
 WARNINGS := -Wall -Wextra -Wconversion
-COMPILE   = $(CC) $(STANDARD) $(WARNINGS) -fPIC -fvisibility=hidden -ffp-contract=off \
-            -fno-math-errno -fno-trapping-math $(CPPFLAGS) $(CFLAGS)
-LINK      = $(CC) $(CFLAGS) $(LDFLAGS) -fopenmp
-LIB_LIBS := -lcholmod -lfftw3 -lgsl -lgslcblas -lm
-IO_LIBS  := -lmuparser -linih $(LIB_LIBS)
+# No flag here changes a computed value; the last two let loops be vectorised.
+CODE     := -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -fno-trapping-math
+COMPILE   = $(CC) $(STANDARD) $(WARNINGS) $(CODE) $(CFLAGS)
+LINK      = $(CC) $(CODE) $(CFLAGS) $(LDFLAGS)
+LIBS      = -lmuparser -linih -lfftw3 $(call found,link) $(LDLIBS)
 NEED     := sh src/tools/packages.sh need
-# `check` and `paper` use every processor, unless -j says otherwise.
+# `check`, `lint` and `paper` use every processor, unless -j says otherwise.
+JOBS     := $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 PARALLEL  = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+
+# HIDE makes every name of an object local but expmid_*.  Apple's linker has
+# done so already.
+SYSTEM := $(shell uname -s)
+ifeq ($(SYSTEM),Darwin)
+SHARED := libexpmid.dylib
+SONAME := libexpmid.$(SOVERSION).dylib
+SOFILE := libexpmid.$(VERSION).dylib
+SHARE   = -dynamiclib -headerpad_max_install_names -install_name @rpath/$(SONAME)
+HIDE   := :
+else
+SHARED := libexpmid.so
+SONAME := libexpmid.so.$(SOVERSION)
+SOFILE := libexpmid.so.$(VERSION)
+SHARE   = -shared -Wl,-soname,$(SONAME)
+HIDE    = $(OBJCOPY) --wildcard --keep-global-symbol='expmid_*'
+endif
 
 # The report, in reading order, and the C files that it holds.
 WEB := paper.nw $(wildcard $(patsubst %,src/%.nw,study/findings cli/manual \
@@ -35,9 +60,9 @@ TESTS    := $(patsubst tests/%.c,$(B)/tests/%.t,$(wildcard tests/*.c))
 
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: all setup tangle check sanitize sweep bench lint format clean help
+.PHONY: all setup tangle clean help
 
-all: $(B)/expmid $(B)/libexpmid.a $(B)/libexpmid.so ## the command and the library; needs no TeX
+all: $(B)/expmid $(B)/libexpmid.a $(B)/$(SHARED) ## the command and the library; needs no TeX
 
 # Whatever follows `setup` on the command line must wait for it.
 ifneq ($(filter setup,$(MAKECMDGOALS)),)
@@ -53,41 +78,48 @@ build/c/.stamp: $(WEB) | $(AFTER_SETUP)
 	sh src/tools/tangle.sh -L build/c $(WEB)
 	@touch $@
 
-$(B)/.ready: | $(AFTER_SETUP)
-	@CC='$(CC) $(CPPFLAGS)' $(NEED) $(firstword $(CC)) libraries
-	@mkdir -p $(B) && touch $@
+CONFIGURED := $(B)/flags/link
+$(CONFIGURED): src/tools/configure.sh | $(AFTER_SETUP)
+	@$(NEED) $(firstword $(CC))
+	$(foreach v,CC CPPFLAGS CFLAGS LDFLAGS PKG_CONFIG,$v='$($v)') sh $< $(@D)
 
-$(B)/obj/%.o: %.c | $(TANGLED) $(B)/.ready
+$(B)/obj/%.o: %.c | $(TANGLED) $(CONFIGURED)
 	@mkdir -p $(@D)
 	$(COMPILE) -MMD -MP -c $< -o $@
 
-# The archive holds one object, in which every name but expmid_* is local.
-$(B)/libexpmid.a: $(LIB)
-	$(LD) -r -d $^ -o $(B)/obj/expmid.o
-	objcopy --wildcard --keep-global-symbol='expmid_*' $(B)/obj/expmid.o
-	rm -f $@ && $(AR) rcsD $@ $(B)/obj/expmid.o
+# Both libraries are made of one object, so that no name of ours can collide
+# with a user's.
+$(B)/obj/expmid.o: $(LIB) | $(CONFIGURED)
+	$(CC) $(CODE) $(filter-out -fsanitize=% --coverage,$(CFLAGS)) $(call found,partial) $^ -o $@
+	$(HIDE) $@
 
-$(B)/libexpmid.so: $(LIB) src/expmid.map
-	$(LINK) -shared -Wl,-soname,libexpmid.so.0,--version-script=src/expmid.map $(LIB) $(IO_LIBS) -o $@
+$(B)/libexpmid.a: $(B)/obj/expmid.o
+	rm -f $@ && $(AR) rcs $@ $<
+	@echo made $@
 
-$(B)/expmid: $(CLI) $(LIB)
-	$(LINK) $^ $(IO_LIBS) -o $@
+$(B)/$(SHARED): $(B)/obj/expmid.o
+	$(LINK) $(SHARE) $< $(LIBS) -o $@
+	@echo made $@
 
-$(B)/study: $(B)/obj/src/study/main.o $(STUDY) $(LIB)
-	$(LINK) $^ $(IO_LIBS) -o $@
+$(B)/expmid: $(CLI) $(LIB) | $(CONFIGURED)
+	$(LINK) $^ $(LIBS) -o $@
+	@echo made $@
 
-$(TESTS): $(B)/tests/%.t: $(B)/obj/tests/%.o $(STUDY) $(LIB)
+$(B)/study: $(B)/obj/src/study/main.o $(STUDY) $(LIB) | $(CONFIGURED)
+	$(LINK) $^ $(LIBS) -o $@
+
+$(TESTS): $(B)/tests/%.t: $(B)/obj/tests/%.o $(STUDY) $(LIB) | $(CONFIGURED)
 	@mkdir -p $(@D)
-	$(LINK) $^ $(IO_LIBS) -o $@
+	$(LINK) $^ $(LIBS) -o $@
 
 clean: ## remove everything that is built
 	@# Without noweb, what the tarball ships could not be made again.
 	if command -v notangle >/dev/null; then rm -rf build paper.pdf expmid-*.tar.gz; \
-	else rm -rf $(filter-out build/c,$(wildcard build/*)) build/.ready; fi
+	else rm -rf $(filter-out build/c,$(wildcard build/*)); fi
 
 help: ## list the targets
 	@sed -n 's/^\([a-z][a-z0-9 ]*\):.* ## /\1:/p' Makefile src/tools/*.mk | \
 	  awk -F: '{ printf "  %-12s %s\n", $$1, $$2 }'
 
-include src/tools/paper.mk src/tools/check.mk src/tools/install.mk
+include $(patsubst %,src/tools/%.mk,paper check lint bench install)
 -include $(wildcard $(B)/obj/*/*.d $(B)/obj/*/*/*.d $(B)/obj/*/*/*/*.d)

@@ -38,7 +38,7 @@ sub marked ($name) {
 }
 
 sub formatted ( $root, @lines ) {
-    my $pid = open2( my $from, my $to, 'clang-format', "--assume-filename=$root" );
+    my $pid = open2( my $from, my $to, $ENV{CLANG_FORMAT} // 'clang-format', "--assume-filename=$root" );
     print {$to} @lines;
     close $to;
     my @result = <$from>;

@@ -5,8 +5,8 @@ set -eu
 
 packages='gcc libc6-dev binutils make perl pkgconf noweb libgsl-dev libfftw3-dev
   libsuitesparse-dev libmuparser-dev libinih-dev gnuplot-nox texlive-latex-base
-  texlive-latex-recommended texlive-fonts-recommended lmodern clang-format
-  clang-tidy libomp-dev shellcheck libperl-critic-perl groff-base time'
+  texlive-latex-recommended texlive-fonts-recommended lmodern clang
+  clang-format clang-tidy libomp-dev shellcheck libperl-critic-perl groff-base time'
 
 install() {
   if ! command -v apt-get >/dev/null; then
@@ -38,11 +38,6 @@ need_header() {
 
 need() {
   case $1 in
-  libraries)
-    for header in gsl/gsl_errno.h fftw3.h suitesparse/cholmod.h muParserDLL.h ini.h; do
-      need_header $header
-    done
-    ;;
   sundials) need_header cvode/cvode.h bench ;;
   perf) command -v perf >/dev/null || missing perf bench ;;
   *.sty | *.tfm) kpsewhich "$1" >/dev/null || missing "$1" ;;

@@ -56,8 +56,11 @@ static inline int refuse(const char **why, const char *cause) {
 #define PI 3.14159265358979323846
 
 /* Compile a function for several instruction sets, one of which is chosen when
- * the program starts.  None fuses or reorders, so all give the same bits. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+ * the program starts.  None fuses or reorders, so all give the same bits.
+ * Before version 19, clang gets the linkage of such functions wrong. */
+#if defined(__x86_64__) && defined(__GLIBC__) &&                               \
+    !defined(__SANITIZE_THREAD__) &&                                           \
+    (!defined(__clang__) || __clang_major__ >= 19)
 #define VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define VECTORISED
