@@ -1,5 +1,6 @@
 /* The command line. */
 #include "cli/cli.h"
+#include "cli/gnuplot.h"
 #include <getopt.h>
 #include <math.h>
 #include <stdarg.h>
@@ -7,34 +8,30 @@
 #include <string.h>
 
 static const char help[] =
-    "Usage: expmid solve FILE [--steps N | --tol TOL] [OPTION]...\n"
+    "Usage: expmid solve FILE [--steps N | --tol TOL | --rtol R] [OPTION]...\n"
     "       expmid converge FILE --steps 10,20,40 [OPTION]...\n"
-    "Solve u' + A u = B(t, u) as the problem FILE states it, and bound the "
-    "error\n"
-    "of time stepping; or tabulate errors and orders over several step "
-    "counts.\n"
+    "Solve u' + A u = B(t, u) as the problem FILE states it, and bound the\n"
+    "error of time stepping; or tabulate errors and orders for several steps.\n"
     "\n"
     "  --steps N          equal steps (100 by default)\n"
-    "  --method NAME      midpoint (the default with --steps), gauss2 .. "
-    "gauss5,\n"
-    "                     radau1 .. radau5\n"
+    "  --method NAME      midpoint (the default with --steps),\n"
+    "                     gauss2 .. gauss5, or radau1 .. radau5\n"
     "  --nodes C1,C2,...  collocation at these nodes in (0, 1] instead\n"
     "  --backend NAME     auto, spectral, lanczos, rational or dense\n"
-    "  --no-bound         skip the bounds, which cost more than the solution\n"
+    "  --no-bound         skip the bounds; a tolerance limits an estimate\n"
     "  --no-estimators    skip E_U, E_B and zeta_U of the midpoint method\n"
-    "  --iteration-tol X  iterate each step until its stages change less than "
-    "X\n"
-    "  --plot FILE        draw the result with gnuplot: .png, .pdf or .svg\n"
+    "  --iteration-tol X  iterate until the stages change by less than X\n"
+    "  --plot FILE        draw with gnuplot: .png, .pdf, .svg, or a film .gif\n"
     "  --threads N        by default, one for each processor\n"
     "solve only:\n"
-    "  --tol TOL          choose steps so that the error at every node is <= "
-    "TOL\n"
-    "  --control WHAT     what TOL limits: the bound (default) or the "
-    "estimators\n"
+    "  --tol TOL          choose steps to keep the error below TOL\n"
+    "  --rtol R           or below R times the largest norm of the solution\n"
+    "  --control WHAT     what TOL limits: bound (default) or estimators\n"
+    "  -o, --output FILE  write the final state as CSV, or .vti for ParaView\n"
+    "  --times LIST       write and draw these times: 0:0.5:10, or 1,2,5\n"
+    "  --grid-error       estimate the error of the grid, from a finer one\n"
+    "  --history FILE     write the time, step and bounds at each node as CSV\n"
     "  --json             print one JSON object in place of the summary\n"
-    "  -o, --output FILE  write the final state as CSV\n"
-    "  --history FILE     write the time, step and bounds at every node as "
-    "CSV\n"
     "converge only:\n"
     "  --format NAME      text, csv or latex\n"
     "  --reference N      measure against N steps of the same method\n"
@@ -46,23 +43,17 @@ static const char help[] =
     "'man expmid' describes the problem file.\n";
 
 /* Options in capitals belong to solve alone, and digits to converge alone. */
-static const struct option options[] = {{"steps", 1, NULL, 's'},
-                                        {"method", 1, NULL, 'm'},
-                                        {"nodes", 1, NULL, 'n'},
-                                        {"backend", 1, NULL, 'b'},
-                                        {"no-bound", 0, NULL, 'u'},
-                                        {"no-estimators", 0, NULL, 'e'},
-                                        {"iteration-tol", 1, NULL, 'i'},
-                                        {"plot", 1, NULL, 'p'},
-                                        {"threads", 1, NULL, 't'},
-                                        {"tol", 1, NULL, 'T'},
-                                        {"control", 1, NULL, 'C'},
-                                        {"json", 0, NULL, 'J'},
-                                        {"output", 1, NULL, 'O'},
-                                        {"history", 1, NULL, 'H'},
-                                        {"format", 1, NULL, '1'},
-                                        {"reference", 1, NULL, '2'},
-                                        {NULL, 0, NULL, 0}};
+static const struct option options[] = {
+    {"steps", 1, NULL, 's'},         {"method", 1, NULL, 'm'},
+    {"nodes", 1, NULL, 'n'},         {"backend", 1, NULL, 'b'},
+    {"no-bound", 0, NULL, 'u'},      {"no-estimators", 0, NULL, 'e'},
+    {"iteration-tol", 1, NULL, 'i'}, {"plot", 1, NULL, 'p'},
+    {"threads", 1, NULL, 't'},       {"tol", 1, NULL, 'T'},
+    {"rtol", 1, NULL, 'R'},          {"times", 1, NULL, 'W'},
+    {"grid-error", 0, NULL, 'G'},    {"control", 1, NULL, 'C'},
+    {"json", 0, NULL, 'J'},          {"output", 1, NULL, 'O'},
+    {"history", 1, NULL, 'H'},       {"format", 1, NULL, '1'},
+    {"reference", 1, NULL, '2'},     {NULL, 0, NULL, 0}};
 
 __attribute__((format(printf, 1, 2))) static bool misuse(const char *cause,
                                                          ...) {
@@ -121,6 +112,11 @@ static bool choice(const char *name, const char *list, int *index) {
   return misuse("--%s is one of %s, not '%s'", name, list, optarg);
 }
 
+static bool take_times(struct times *times) {
+  const char *why = times_read(times, optarg);
+  return !why || misuse("--times '%s': %s", optarg, why);
+}
+
 static bool take(struct request *r, const struct option *option) {
   expmid_options *o = &r->options;
   const char *name = option->name;
@@ -133,6 +129,8 @@ static bool take(struct request *r, const struct option *option) {
   case '2': return counts(name, 1, EXPMID_MAX_STEPS, &r->reference) > 0;
   case 't': return counts(name, 1, 256, &r->threads) > 0;
   case 'T': return positive(name, &o->tol);
+  case 'R': return positive(name, &o->rtol);
+  case 'W': return take_times(&r->times);
   case 'i': return positive(name, &o->iteration_tol);
   case 'n':
     o->nodes = r->nodes;
@@ -155,6 +153,7 @@ static bool take(struct request *r, const struct option *option) {
   case 'm': o->method = optarg; break;
   case 'u': o->no_bound = true; break;
   case 'e': o->no_estimators = true; break;
+  case 'G': r->grid_error = true; break;
   case 'J': r->format = JSON; break;
   case 'p': r->plot = optarg; break;
   case 'O': r->output = optarg; break;
@@ -184,13 +183,16 @@ static bool read_options(int argc, char **argv, struct request *r) {
   if (optind != argc - 1) return misuse("%s needs one problem file", argv[0]);
   r->file = argv[optind];
   r->options.steps = r->steps[0];
-  if (r->rows && r->options.tol > 0)
-    return misuse("give --steps or --tol, not both");
+  if (r->rows && has_tolerance(&r->options))
+    return misuse("give --steps or --%s, not both",
+                  r->options.tol > 0 ? "tol" : "rtol");
   if (r->converge && !r->rows)
     return misuse("converge needs --steps, such as 10,20,40");
   if (r->reference && r->reference <= r->steps[r->rows - 1])
     return misuse("--reference must exceed the largest of --steps");
-  return !r->plot || plot_possible(r->plot);
+  if (r->converge && has_extension(r->plot, ".gif"))
+    return misuse("converge draws .png, .pdf or .svg");
+  return !r->plot || gnuplot_possible(r->plot);
 }
 
 bool read_arguments(int argc, char **argv, struct request *r, int *status) {

@@ -44,6 +44,16 @@ void put_gnuplot(FILE *to, const char *text) {
   (void)fputc('"', to);
 }
 
+static void xml_character(FILE *to, int c) {
+  (void)fprintf(to, c < ' ' || strchr("<>&\"", c) ? "&#%d;" : "%c", c);
+}
+
+void put_xml(FILE *to, const char *text) {
+  (void)fputc('"', to);
+  put_escaped(to, text, true, xml_character);
+  (void)fputc('"', to);
+}
+
 /* For use in the typewriter font, which has all of ASCII in its place. */
 static void latex_character(FILE *to, int c) {
   (void)fprintf(to, isalnum(c) || strchr("./", c) ? "%c" : "\\symbol{%d}",

@@ -5,9 +5,10 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-/* The first two add the quotes.  Bytes that are not UTF-8 become '?'. */
+/* All but the last add the quotes.  Bytes that are not UTF-8 become '?'. */
 void put_json(FILE *to, const char *text);
 void put_gnuplot(FILE *to, const char *text);
+void put_xml(FILE *to, const char *text);
 void put_latex(FILE *to, const char *text);
 
 /* Five digits of x, rounded up or down. */

@@ -4,16 +4,21 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 /* The drafts that a signal must not leave behind. */
-enum { DRAFTS = 4 };
+enum { DRAFTS = 8 };
 static char *volatile drafts[DRAFTS];
 
-static void remove_drafts(int number) {
+void remove_drafts(void) {
   for (size_t i = 0; i < DRAFTS; i++)
     if (drafts[i]) unlink(drafts[i]);
+}
+
+static void end_by_signal(int number) {
+  remove_drafts();
   /* Not before now, or a second signal could end the process first. */
   (void)signal(number, SIG_DFL);
   (void)raise(number);
@@ -27,14 +32,39 @@ static void replace_draft(const char *old, char *new) {
 
 static void watch_signals(void) {
   static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXFSZ};
-  struct sigaction action = {.sa_handler = remove_drafts}, old;
+  struct sigaction action = {.sa_handler = end_by_signal}, old;
   for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
     if (sigaction(signals[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN)
       sigaction(signals[i], &action, NULL);
 }
 
-static bool cannot_write(const struct output *o) {
+bool cannot_write(const struct output *o) {
   (void)fprintf(stderr, "%s: cannot write: %s\n", o->path, strerror(errno));
+  return false;
+}
+
+bool has_extension(const char *path, const char *extension) {
+  const char *last = path ? strrchr(path, '.') : NULL;
+  return last && strcasecmp(last, extension) == 0;
+}
+
+/* The name begins with / or ./, so no program takes it for anything else. */
+static bool open_beside(struct output *o, const char *neighbour) {
+  const char *slash = strrchr(neighbour, '/');
+  int folder = slash ? (int)(slash + 1 - neighbour) : 0;
+  size_t size = (size_t)folder + sizeof "./.expmid-XXXXXX";
+  o->draft = malloc(size);
+  if (!o->draft) return false;
+  (void)snprintf(o->draft, size, "%s%.*s.expmid-XXXXXX",
+                 *neighbour == '/' ? "" : "./", folder, neighbour);
+  watch_signals();
+  replace_draft(NULL, o->draft);
+  int descriptor = mkstemp(o->draft);
+  if (descriptor < 0) return false;
+  o->file = fdopen(descriptor, "w+");
+  if (o->file) return true;
+  unlink(o->draft);
+  close(descriptor);
   return false;
 }
 
@@ -45,20 +75,16 @@ static bool open_draft(struct output *o, const struct stat *existing) {
   umask(mask);
   if (existing && access(o->path, W_OK) != 0) return false;
   o->target = existing ? realpath(o->path, NULL) : strdup(o->path);
-  if (!o->target) return false;
-  const char *slash = strrchr(o->target, '/');
-  int folder = slash ? (int)(slash + 1 - o->target) : 0;
-  size_t size = (size_t)folder + sizeof ".expmid-XXXXXX";
-  o->draft = malloc(size);
-  if (!o->draft) return false;
-  (void)snprintf(o->draft, size, "%.*s.expmid-XXXXXX", folder, o->target);
-  watch_signals();
-  replace_draft(NULL, o->draft);
-  int descriptor = mkstemp(o->draft);
-  if (descriptor < 0) return false;
-  (void)fchmod(descriptor, existing ? existing->st_mode & 0777 : 0666 & ~mask);
-  o->file = fdopen(descriptor, "w");
-  return o->file != NULL;
+  if (!o->target || !open_beside(o, o->target)) return false;
+  (void)fchmod(fileno(o->file),
+               existing ? existing->st_mode & 0777 : 0666 & ~mask);
+  return true;
+}
+
+bool output_scratch(struct output *o, const struct output *beside) {
+  o->path = beside->path;
+  return open_beside(o, beside->target ? beside->target : "/tmp/") ||
+         cannot_write(o);
 }
 
 bool output_is_standard(const struct output *o) {
@@ -82,13 +108,17 @@ void output_rewind(struct output *o) {
     cannot_write(o);
 }
 
+void copy_file(FILE *from, FILE *to) {
+  char block[BUFSIZ];
+  rewind(from);
+  for (size_t n; (n = fread(block, 1, sizeof block, from)) > 0;)
+    (void)fwrite(block, 1, n, to);
+}
+
 static bool copy_out(struct output *o) {
   FILE *to = output_is_standard(o) ? stdout : fopen(o->path, "w");
-  char block[BUFSIZ];
   if (!to) return false;
-  rewind(o->file);
-  for (size_t n; (n = fread(block, 1, sizeof block, o->file)) > 0;)
-    (void)fwrite(block, 1, n, to);
+  copy_file(o->file, to);
   bool done = fflush(to) == 0 && !ferror(to);
   return (to == stdout || fclose(to) == 0) && done;
 }

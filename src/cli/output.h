@@ -14,10 +14,20 @@ struct output {
 };
 
 bool output_open(struct output *o);
+/* A file to write and read back, beside an open output and on its disk.  Its
+ * name is `draft`.  It is never committed. */
+bool output_scratch(struct output *o, const struct output *beside);
 bool output_is_standard(const struct output *o);
 void output_rewind(struct output *o);
 /* Replaces no file unless all have been written without error. */
 bool outputs_commit(size_t count, struct output *outputs);
 void outputs_close(size_t count, struct output *outputs);
+/* Safe in a signal handler. */
+void remove_drafts(void);
+
+/* Prints errno's reason, and returns false. */
+bool cannot_write(const struct output *o);
+void copy_file(FILE *from, FILE *to);
+bool has_extension(const char *path, const char *extension); /* NULL has none */
 
 #endif

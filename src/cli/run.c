@@ -1,9 +1,24 @@
 /* What solve and converge both do around a run. */
 #include "cli/cli.h"
-#include <omp.h>
-#include <string.h>
+#include "solver/solver.h"
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
+
+const char spoilt_advice[] =
+    "Round-off may have grown as large as the solution, so neither the result "
+    "nor its estimate can be trusted. Try a shorter time, or a smaller domain.";
+
+int check_loaded(const struct model *m, int status) {
+  if (status == GSL_SUCCESS) return DONE;
+  (void)fprintf(stderr, "%s\n", m->message);
+  return status == GSL_EINVAL ? BAD_INPUT : FAILED;
+}
+
+int out_of_memory(void) {
+  (void)fputs("expmid: memory ran out\n", stderr);
+  return FAILED;
+}
 
 static bool same_file(const char *a, const char *b) {
   struct stat one, other;
@@ -16,9 +31,9 @@ static bool same_file(const char *a, const char *b) {
 int open_outputs(const struct model *m, size_t count, struct output *outputs) {
   for (size_t i = 0; i < count; i++) {
     const char *path = outputs[i].path;
-    bool clash = same_file(path, place_of(m, END).file);
-    for (size_t key = 0; key < KEYS; key++)
-      clash |= same_file(path, m->paths[key]);
+    bool clash = false;
+    for (size_t j = 0; j < m->input_count; j++)
+      clash |= same_file(path, m->inputs[j]);
     for (size_t j = 0; j < i; j++) clash |= same_file(path, outputs[j].path);
     if (clash)
       (void)fprintf(stderr, "%s: this is already an input or another output\n",
@@ -28,54 +43,62 @@ int open_outputs(const struct model *m, size_t count, struct output *outputs) {
   return DONE;
 }
 
-int make_solver(const struct model *m, const expmid_problem *problem,
-                const expmid_options *options, expmid_solver **s) {
-  const char *why = NULL;
-  int status = expmid_solver_alloc(s, problem, options, &why);
-  if (status == GSL_SUCCESS) return DONE;
-  if (strstr(why, "initial"))
-    (void)fprintf(stderr, "%s:%zu: %s\n", place_of(m, END).file,
-                  place_of(m, given(m, INITIAL) ? INITIAL : INITIAL_FILE).line,
-                  why);
-  else
-    (void)fprintf(stderr, "expmid: %s\n", why);
-  return status == GSL_EINVAL ? BAD_INPUT : FAILED;
+static void complain(const struct model *m, enum cause cause, const char *why) {
+  struct place at = model_blame(m, cause);
+  word_fault(at, "%s", why);
+  (void)fprintf(stderr, "%s\n", at.message);
 }
 
-int explain(const struct model *m, const expmid_solver *s, int status) {
-  clear_progress();
+int make_solver(const struct model *m, const expmid_problem *problem,
+                const expmid_options *options, expmid_solver **s) {
+  struct fault fault = {NULL, NO_CAUSE};
+  int status = solver_make(s, problem, options, &fault);
   if (status == GSL_SUCCESS) return DONE;
-  enum key key = status == GSL_EDOM     ? SLOPE_BOUND
-                 : status == GSL_EINVAL ? STIFFNESS
-                                        : m->culprit;
-  const char *cause = s ? expmid_solver_message(s) : gsl_strerror(status);
-  struct place at = place_of(m, key);
-  if (!given(m, key) || (status == GSL_EINVAL && !strstr(cause, "definite")))
-    at = (struct place){at.file, .message = at.message};
-  word_fault(at, "%s", cause);
-  (void)fprintf(stderr, "%s\n", at.message);
-  return status == GSL_EDOM || status == GSL_EINVAL ? BAD_INPUT : FAILED;
+  if (fault.cause == NO_CAUSE)
+    (void)fprintf(stderr, "expmid: %s\n", fault.why);
+  else
+    complain(m, fault.cause, fault.why);
+  return status == GSL_EINVAL ? BAD_INPUT : FAILED;
 }
 
 static bool progress_shown;
 
-/* On a terminal, five times a second, and not for a run that is over at once.
- */
-void show_progress(const struct model *m, const expmid_report *report) {
+/* On a terminal, five times a second, and not for a short run. */
+int show_progress(expmid_solver *s, void *model) {
   static double due;
-  double now = omp_get_wtime();
-  if (now < due) return;
-  const expmid_problem *p = &m->problem;
+  struct timespec clock = {0};
+  clock_gettime(CLOCK_MONOTONIC, &clock);
+  double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+  if (now < due) return GSL_SUCCESS;
+  const expmid_problem *p = &((const struct model *)model)->problem;
+  const expmid_report *r = expmid_solver_report(s);
   if (due > 0 && isatty(STDERR_FILENO)) {
     (void)fprintf(stderr, "\r%3.0f%%  t = %-11.6g step %zu, pass %zu\033[K",
-                  100 * (report->t - p->start) / (p->end - p->start), report->t,
-                  report->steps, report->passes);
+                  100 * (r->t - p->start) / (p->end - p->start), r->t, r->steps,
+                  r->passes);
     progress_shown = true;
   }
   due = now + 0.2;
+  return GSL_SUCCESS;
 }
 
-void clear_progress(void) {
+/* The library's message cannot name an option of the command. */
+static void advise(const expmid_report *r, int status) {
+  if (r->spoilt)
+    (void)fprintf(stderr, "expmid: %s\n", spoilt_advice);
+  else if (status == GSL_ETOL && (r->lost || r->useless))
+    (void)fputs("expmid: with --no-bound the tolerance limits an estimate of "
+                "the error instead\n",
+                stderr);
+}
+
+int check_run(const struct model *m, const expmid_solver *s, int status) {
   if (progress_shown) (void)fputs("\r\033[K", stderr);
   progress_shown = false;
+  if (status == GSL_SUCCESS) return DONE;
+  if (status == GSL_EOF) return FAILED;
+  if (!s) return out_of_memory();
+  complain(m, solver_cause(s), expmid_solver_message(s));
+  advise(expmid_solver_report(s), status);
+  return status == GSL_EDOM || status == GSL_EINVAL ? BAD_INPUT : FAILED;
 }

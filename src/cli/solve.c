@@ -1,16 +1,16 @@
 /* expmid solve */
-#include "cli/cli.h"
-#include <math.h>
-#include <stdlib.h>
+#include "cli/plot.h"
+#include "cli/summary.h"
+#include "cli/vtk.h"
 
-enum { FINAL, HISTORY, PLOT, OUTPUTS };
-enum { CURVES = 5 };
+enum { STATES, HISTORY, PLOT, OUTPUTS };
 
 struct run {
-  struct model *m;
+  const struct request *request;
+  struct model *m, *fine;
   struct output outputs[OUTPUTS];
-  struct state states[CURVES]; /* at equal times; the last is the final one */
-  size_t count, taken;
+  char *collection;
+  struct record record;
   double *u, *exact;
 };
 
@@ -18,8 +18,7 @@ struct run {
 static double error_of(struct run *run, expmid_solver *s) {
   const expmid_problem *p = &run->m->problem;
   double t = expmid_solver_report(s)->t;
-  if (!p->exact) return NAN;
-  p->exact(t, run->exact, p->params);
+  if (!p->exact || p->exact(t, run->exact, p->params) != 0) return NAN;
   expmid_solver_value(s, t, run->u);
   for (size_t i = 0; i < run->m->n; i++) run->exact[i] -= run->u[i];
   return expmid_operator_norm(p->A, run->exact);
@@ -43,74 +42,168 @@ static void write_history(struct run *run, expmid_solver *s) {
 
 static int observe(expmid_solver *s, void *params) {
   struct run *run = params;
-  const expmid_report *r = expmid_solver_report(s);
-  show_progress(run->m, r);
+  show_progress(s, run->m);
   if (run->outputs[HISTORY].file) write_history(run, s);
-  if (r->steps == 0) run->taken = 0;
-  int status = GSL_SUCCESS;
-  for (;
-       !status && run->taken < run->count && run->states[run->taken].t <= r->t;
-       run->taken++)
-    status = expmid_solver_value(s, run->states[run->taken].t,
-                                 run->states[run->taken].u);
+  return record_take(&run->record, s);
+}
+
+static bool for_paraview(const char *path) {
+  return has_extension(path, ".vti") || has_extension(path, ".pvd");
+}
+
+static int check_request(struct request *r, const struct model *m) {
+  const expmid_problem *p = &m->problem;
+  if (!times_fit(&r->times, p))
+    (void)fprintf(stderr,
+                  "%s: --times must lie between the start, %.15g, and the end, "
+                  "%.15g\n",
+                  r->file, p->start, p->end);
+  else if (for_paraview(r->output) && m->box.dimension == 0)
+    (void)fprintf(stderr, "%s: this format needs a box; matrices go to CSV\n",
+                  r->output);
+  else if (has_extension(r->output, ".pvd") && !r->times.count)
+    (void)fprintf(stderr, "%s: a collection needs --times\n", r->output);
+  else if (r->grid_error && m->unrefinable)
+    (void)fprintf(stderr, "%s: --grid-error cannot refine this problem: %s\n",
+                  r->file, m->unrefinable);
+  else
+    return DONE;
+  return BAD_INPUT;
+}
+
+/* Before the run, so that a grid beyond the limits wastes no time.  It would
+ * soon be beyond those of the dense back end. */
+static int refine(struct run *run) {
+  expmid_backend backend = run->request->backend;
+  run->fine = calloc(1, sizeof *run->fine);
+  if (!run->fine) return out_of_memory();
+  if (backend == EXPMID_DENSE) backend = EXPMID_AUTO;
+  int status =
+      check_loaded(run->fine, model_refine(run->fine, run->m, backend));
+  if (status != DONE)
+    (void)fputs("expmid: that was on the finer grid of --grid-error\n", stderr);
   return status;
 }
 
-static bool allocate(struct run *run, const struct request *r) {
-  const struct model *m = run->m;
-  const expmid_problem *p = &m->problem;
-  run->count = r->plot && m->box.dimension < 2 ? CURVES : 1;
-  run->u = pool_vector(&run->m->pool, (2 + run->count) * m->n);
-  if (!run->u) return false;
-  run->exact = run->u + m->n;
-  for (size_t i = 0; i < run->count; i++) {
-    double t = i + 1 == run->count
-                   ? p->end
-                   : p->start + (p->end - p->start) * (double)i / (CURVES - 1);
-    run->states[i] = (struct state){m, t, run->u + (2 + i) * m->n};
+static int open_files(struct run *run) {
+  const struct request *r = run->request;
+  if (for_paraview(r->output) && r->times.count) {
+    run->outputs[STATES].path = run->collection = collection_path(r->output);
+    if (!run->collection) return out_of_memory();
+  }
+  return open_outputs(run->m, OUTPUTS, run->outputs);
+}
+
+/* Without --times, -o takes the final state, and the record is the picture's.
+ * With it, the record keeps no more than its readers use. */
+static int open_record(struct run *run) {
+  const struct request *r = run->request;
+  const expmid_problem *p = &run->m->problem;
+  struct times *times = &run->record.times;
+  size_t count = r->times.count;
+  if (!r->plot && !(r->output && count)) return DONE;
+  if (!count) count = plot_default_times(run->m, r->plot);
+  if (!times_divide(times, p, count)) return out_of_memory();
+  if (r->times.count) memcpy(times->t, r->times.t, count * sizeof *times->t);
+  if (!r->output) times_thin(times, plot_most_times(run->m, r->plot));
+  return record_open(&run->record, &run->outputs[r->output ? STATES : PLOT])
+             ? DONE
+             : FAILED;
+}
+
+/* Only the errors at the nodes are wanted, and error_of takes them cheaply. */
+static int prepare(struct run *run, expmid_solver **s) {
+  const struct request *r = run->request;
+  struct model *m = run->m;
+  expmid_problem problem = m->problem;
+  problem.exact = NULL;
+  run->u = pool_vector(&m->pool, m->n);
+  if (m->problem.exact) run->exact = pool_vector(&m->pool, m->n);
+  if (m->pool.failed || (has_tolerance(&r->options) && r->times.count &&
+                         !times_break(&r->times, &problem, &m->pool)))
+    return out_of_memory();
+  return make_solver(m, &problem, &r->options, s);
+}
+
+static int assess(struct run *run, expmid_solver *s, struct outcome *o) {
+  struct model *m = run->m;
+  o->report = expmid_solver_report(s);
+  o->error = error_of(run, s);
+  if (m->problem.exact && !isfinite(o->error)) {
+    word_fault(model_blame(m, BY_FORMULA), "it is not finite at the end");
+    return check_loaded(m, GSL_EINVAL);
+  }
+  if (run->request->times.count && run->request->output)
+    o->between = run->record.between;
+  expmid_solver_value(s, m->problem.end, run->u);
+  double *values = state_values((struct state){m, m->problem.end, run->u});
+  if (!values) return out_of_memory();
+  for (size_t i = 0, nodes = model_nodes(m); i < m->species; i++) {
+    o->ranges[i] = NO_RANGE;
+    range_widen(&o->ranges[i], nodes, values + i * nodes);
+  }
+  free(values);
+  return run->fine
+             ? estimate_grid_error(m, run->fine, o->report, run->u, &o->grid)
+             : DONE;
+}
+
+static bool write_states(struct run *run) {
+  const struct request *r = run->request;
+  struct output *to = &run->outputs[STATES];
+  struct state s = {run->m, run->m->problem.end, run->u};
+  if (run->collection) return write_series(to, &run->record);
+  if (!r->times.count)
+    return (for_paraview(r->output) ? write_image : write_state)(to->file, s) ||
+           cannot_write(to);
+  write_heading(to->file, run->m, true);
+  for (size_t i = 0; i < r->times.count; i++) {
+    if (!record_read(&run->record, i, &s)) return false;
+    if (!write_rows(to->file, s, true) || ferror(to->file))
+      return cannot_write(to);
   }
   return true;
 }
 
-static int present(struct run *run, const struct request *r, expmid_solver *s) {
-  double error = error_of(run, s);
-  if (given(run->m, EXACT) && !isfinite(error)) {
-    word_fault(place_of(run->m, EXACT), "it is not finite at the end");
-    (void)fprintf(stderr, "%s\n", run->m->message);
-    return BAD_INPUT;
-  }
-  if (r->output)
-    write_state(run->outputs[FINAL].file, run->states[run->count - 1]);
-  if (r->plot &&
-      !plot_states(&run->outputs[PLOT], r->file, run->count, run->states))
+static int present(struct run *run, const struct outcome *o) {
+  const struct request *r = run->request;
+  if ((r->plot && !plot_record(&run->outputs[PLOT], r->file, &run->record)) ||
+      (r->output && !write_states(run)) ||
+      !outputs_commit(OUTPUTS, run->outputs))
     return FAILED;
-  if (!outputs_commit(OUTPUTS, run->outputs)) return FAILED;
   bool piped = false;
   for (size_t i = 0; i < OUTPUTS; i++)
     piped |= output_is_standard(&run->outputs[i]);
-  FILE *to = piped ? stderr : stdout;
-  (r->format == JSON ? print_json : print_summary)(
-      to, r, run->m, expmid_solver_report(s), error);
+  (r->format == JSON ? print_json : print_summary)(piped ? stderr : stdout, o);
   return DONE;
 }
 
-int solve(const struct request *r, struct model *m) {
-  struct run run = {m, .outputs = {{.path = r->output},
-                                   {.path = r->history},
-                                   {.path = r->plot}}};
+static void release(struct run *run) {
+  record_close(&run->record);
+  free(run->record.times.t);
+  outputs_close(OUTPUTS, run->outputs);
+  free(run->collection);
+  if (run->fine) model_free(run->fine);
+  free(run->fine);
+}
+
+int solve(struct request *r, struct model *m) {
+  struct run run = {r, m, .record = {.model = m},
+                    .outputs = {{.path = r->output},
+                                {.path = r->history},
+                                {.path = r->plot}}};
+  struct outcome outcome = {r, m, .grid = {.estimate = NAN}};
   expmid_solver *s = NULL;
-  /* Only the errors at the nodes are wanted, and they are cheaper to take here.
-   */
-  expmid_problem problem = m->problem;
-  problem.exact = NULL;
-  int status = open_outputs(m, OUTPUTS, run.outputs);
-  if (status == DONE) status = make_solver(m, &problem, &r->options, &s);
-  if (status == DONE && !allocate(&run, r))
-    status = explain(m, NULL, GSL_ENOMEM);
+  int status = check_request(r, m);
+  if (status == DONE) status = open_files(&run);
+  if (status == DONE && r->grid_error) status = refine(&run);
+  if (status == DONE) status = prepare(&run, &s);
+  if (status == DONE) status = open_record(&run);
   if (status == DONE)
-    status = explain(m, s, expmid_solver_run(s, observe, &run));
-  if (status == DONE) status = present(&run, r, s);
-  outputs_close(OUTPUTS, run.outputs);
+    status = check_run(m, s, expmid_solver_run(s, observe, &run));
+  if (status == DONE) status = assess(&run, s, &outcome);
+  if (status == DONE) status = present(&run, &outcome);
   expmid_solver_free(s);
+  release(&run);
   return status;
 }

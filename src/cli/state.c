@@ -1,47 +1,63 @@
-/* The solution on every node, the boundary included. */
-#include "cli/cli.h"
+/* The solution on every node, the boundary included, and as CSV. */
+#include "cli/state.h"
 
-size_t state_extent(const struct model *m, int axis) {
-  if (m->box.dimension == 0) return axis == 0 ? m->n : 1;
-  return axis < m->box.dimension ? m->box.cells[axis] + 1 : 1;
+double *state_values(struct state s) {
+  const struct model *m = s.model;
+  size_t nodes = model_nodes(m);
+  double *values = malloc(m->species * nodes * sizeof *values);
+  for (size_t i = 0; values && i < m->species; i++)
+    model_values(m, s.t, s.u, i, values + i * nodes);
+  return values;
 }
 
-/* The last node of a periodic axis repeats the first.  For matrices, x[0] is
- * the index from 1. */
-double state_at(struct state s, const size_t node[3], double x[3]) {
-  const expmid_box *box = &s.model->box;
-  size_t i = 0;
-  bool unknown = true;
-  x[0] = (double)node[0] + 1;
-  x[1] = x[2] = 0;
-  if (box->dimension == 0) return s.u[node[0]];
-  for (int d = 2; d >= 0; d--) {
-    if (d >= box->dimension) continue;
-    size_t cells = box->cells[d], m = node[d];
-    double h = (box->upper[d] - box->lower[d]) / (double)cells;
-    x[d] = m == cells ? box->upper[d] : box->lower[d] + (double)m * h;
-    if (box->boundary == EXPMID_NEUMANN) i = i * (cells + 1) + m;
-    if (box->boundary == EXPMID_PERIODIC) i = i * cells + (m < cells ? m : 0);
-    if (box->boundary == EXPMID_DIRICHLET) {
-      i = i * (cells - 1) + m - 1;
-      unknown &= m > 0 && m < cells;
-    }
+void range_widen(struct range *r, size_t count, const double *values) {
+  for (size_t i = 0; i < count; i++) {
+    if (values[i] < r->least) r->least = values[i];
+    if (values[i] > r->most) r->most = values[i];
   }
-  return unknown ? s.u[i]
-                 : formula_at(&s.model->formulas[BOUNDARY_VALUE], x, s.t, 0);
 }
 
-void write_state(FILE *to, struct state s) {
-  static const char *const headers[] = {"index", "x", "x,y", "x,y,z"};
-  int dimension = s.model->box.dimension;
-  size_t node[3];
-  (void)fprintf(to, "%s,u\n", headers[dimension]);
-  for (node[2] = 0; node[2] < state_extent(s.model, 2); node[2]++)
-    for (node[1] = 0; node[1] < state_extent(s.model, 1); node[1]++)
-      for (node[0] = 0; node[0] < state_extent(s.model, 0); node[0]++) {
-        double x[3] = {0}, u = state_at(s, node, x);
-        for (int d = 0; d < 3 && (d < dimension || d == 0); d++)
-          (void)fprintf(to, "%.17g,", x[d]);
-        (void)fprintf(to, "%.17g\n", u);
-      }
+const char *numeral(char text[NUMERAL], double x) {
+  for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
+    (void)snprintf(text, NUMERAL, "%.*g", digits, x);
+    if (strtod(text, NULL) == x) break;
+  }
+  return text;
+}
+
+void write_heading(FILE *to, const struct model *m, bool timed) {
+  static const char *const axes[] = {"index", "x", "x,y", "x,y,z"};
+  (void)fprintf(to, "%s%s", timed ? "t," : "", axes[m->box.dimension]);
+  for (size_t i = 0; i < m->species; i++) (void)fprintf(to, ",%s", m->names[i]);
+  (void)fputc('\n', to);
+}
+
+/* Along a line of nodes only x and the values need to be formatted anew. */
+bool write_rows(FILE *to, struct state s, bool timed) {
+  const struct model *m = s.model;
+  size_t nodes = model_nodes(m), nx = model_extent(m, 0);
+  size_t ny = model_extent(m, 1);
+  double *values = state_values(s);
+  char t[NUMERAL] = "", yz[2 * NUMERAL] = "";
+  if (!values) return false;
+  if (timed) numeral(t, s.t);
+  for (size_t i = 0; i < nodes; i++) {
+    if (i % nx == 0 && m->box.dimension > 1)
+      (void)snprintf(
+          yz, sizeof yz, m->box.dimension == 2 ? ",%.17g" : ",%.17g,%.17g",
+          model_coordinate(m, 1, i / nx % ny),
+          m->box.dimension == 2 ? 0 : model_coordinate(m, 2, i / nx / ny));
+    (void)fprintf(to, "%s%s%.17g%s", t, timed ? "," : "",
+                  model_coordinate(m, 0, i % nx), yz);
+    for (size_t j = 0; j < m->species; j++)
+      (void)fprintf(to, ",%.17g", values[j * nodes + i]);
+    (void)fputc('\n', to);
+  }
+  free(values);
+  return true;
+}
+
+bool write_state(FILE *to, struct state s) {
+  write_heading(to, s.model, false);
+  return write_rows(to, s, false);
 }

@@ -1,0 +1,80 @@
+/* What the reader of a result should know beside its numbers. */
+#include "cli/notes.h"
+#include <stdarg.h>
+
+/* Parts of the solution's norm: an error as large as the solution; a grid's
+ * error too large for its own estimate; and an error that is mere round-off. */
+static const double as_large = 0.5, too_coarse = 0.1, negligible = 1e-10;
+
+__attribute__((format(printf, 2, 3))) static void add(struct notes *notes,
+                                                      const char *text, ...) {
+  va_list args;
+  va_start(args, text);
+  if (notes->count < COUNT(notes->text))
+    (void)vsnprintf(notes->text[notes->count++], NOTE, text, args);
+  va_end(args);
+}
+
+static void warn_of_size(const struct outcome *o, struct notes *notes) {
+  const expmid_options *options = &o->request->options;
+  const expmid_report *r = o->report;
+  double error = has_bound(r) && !r->useless ? r->upper : r->estimate;
+  if (!(error >= as_large * r->norm && error > negligible * r->norm_max))
+    return;
+  const char *advice = !has_tolerance(options)
+                           ? "Take more --steps, or let --rtol choose them."
+                       : options->tol > 0 && r->norm > r->norm_max / 100
+                           ? "--tol is absolute; --rtol is relative."
+                           : "Give a smaller tolerance.";
+  add(notes, "At the end the time error %s as large as the solution. %s",
+      r->lower >= as_large * r->norm ? "is" : "may be", advice);
+}
+
+static void warn(const struct outcome *o, struct notes *notes) {
+  if (o->report->spoilt || o->grid.spoilt)
+    add(notes, "%s", spoilt_advice);
+  else
+    warn_of_size(o, notes);
+  if (o->grid.clear && o->grid.estimate > too_coarse * o->report->norm)
+    add(notes, "The grid is too coarse for this solution, and its error may be "
+               "larger than the estimate. Take more cells.");
+}
+
+static void note_bound(const struct outcome *o, struct notes *notes) {
+  const expmid_report *r = o->report;
+  if (r->lost && r->lost_at > o->model->problem.start)
+    add(notes, "There is no bound from t = %.6g on: %s.", r->lost_at, r->lost);
+  else if (r->lost)
+    add(notes, "There is no bound: %s.", r->lost);
+  else if (r->useless)
+    add(notes, "Gronwall's factor, %.1e, makes the bound useless.%s",
+        r->gronwall,
+        r->spoilt ? ""
+                  : " The estimate may still be right, but it is only an "
+                    "estimate.");
+  else if (!has_tolerance(&o->request->options) && r->upper > 2 * r->estimate &&
+           r->upper > negligible * r->norm_max)
+    add(notes, "The bounds are far apart: round-off, or the companion's own "
+               "error, is as large as the estimate.");
+}
+
+static void note_times(const struct outcome *o, struct notes *notes) {
+  const struct request *q = o->request;
+  if (q->times.count && !q->output && !q->plot && !q->history)
+    add(notes, "--times writes nothing without -o or --plot.");
+  if (o->between && has_bound(o->report))
+    add(notes,
+        "The bounds hold at the nodes, and %zu of the times lay between. With "
+        "--tol every time is a node.",
+        o->between);
+}
+
+void gather_notes(const struct outcome *o, struct notes *notes) {
+  notes->count = 0;
+  warn(o, notes);
+  notes->warnings = notes->count;
+  note_bound(o, notes);
+  note_times(o, notes);
+  for (size_t i = 0; i < o->model->note_count; i++)
+    add(notes, "%s", o->model->notes[i]);
+}
