@@ -17,7 +17,7 @@ STANDARD  = -std=c11 -D_DEFAULT_SOURCE -Isrc -Ibuild/c $(call found,compile) $(C
 WARNINGS := -Wall -Wextra -Wconversion
 # No flag here changes a computed value; the last two let loops be vectorised.
 CODE     := -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -fno-trapping-math
-COMPILE   = $(CC) $(STANDARD) $(WARNINGS) $(CODE) $(CFLAGS)
+COMPILE   = $(CC) $(WARNINGS) $(STANDARD) $(CODE) $(CFLAGS)
 LINK      = $(CC) $(CODE) $(CFLAGS) $(LDFLAGS)
 LIBS      = -lmuparser -linih -lfftw3 $(call found,link) $(LDLIBS)
 NEED     := sh src/tools/packages.sh need

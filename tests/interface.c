@@ -7,14 +7,6 @@
 
 enum { RECORDED_FOR = 1 };
 
-/* These also notice a field that is added where there was only padding. */
-#pragma GCC diagnostic error "-Wmissing-field-initializers"
-static const expmid_box box = {0, {0}, {0}, {0}, 0, 0, NULL, NULL};
-static const expmid_problem problem = {NULL, NULL, 0,    NULL, NULL,
-                                       NULL, NULL, NULL, NULL, NULL,
-                                       0,    0,    NULL, 0,    NULL};
-static const expmid_options options = {NULL, NULL, 0, 0, 0, 0, 0, 0, 0, 0};
-
 struct place {
   const char *field;
   size_t offset, recorded;
@@ -30,6 +22,13 @@ static bool stays(const struct place *p) {
 }
 
 static void test_layout(void) {
+/* These also notice a field that is added where there was only padding. */
+#pragma GCC diagnostic error "-Wmissing-field-initializers"
+  const expmid_box box = {0, {0}, {0}, {0}, 0, 0, NULL, NULL};
+  const expmid_problem problem = {NULL, NULL, 0, NULL, NULL, NULL, NULL, NULL,
+                                  NULL, NULL, 0, 0,    NULL, 0,    NULL};
+  const expmid_options options = {NULL, NULL, 0, 0, 0, 0, 0, 0, 0, 0};
+
 #define TYPE expmid_box
   ok(sizeof box == 112 &&
          STAYS(AT(dimension, 0), AT(lower, 8), AT(upper, 32), AT(cells, 56),

@@ -49,7 +49,13 @@ if compiles '' $partial -flinker-output=nolto-rel; then
   partial="$partial -flinker-output=nolto-rel"
 fi
 
-echo "${openmp:--fopenmp-simd} -pthread $includes" >"$out/compile"
+# In C an enumerator is an int, yet a newer clang warns if it meets a double.
+quiet=
+if compiles '' -Werror -Wenum-float-conversion; then
+  quiet=-Wno-enum-float-conversion
+fi
+
+echo "${openmp:--fopenmp-simd} -pthread $includes $quiet" >"$out/compile"
 echo "$private $openmp -pthread -lm" >"$out/private"
 echo "$partial" >"$out/partial"
 rm -f "$out/probe" "$out/probe.c"

@@ -7,7 +7,7 @@ READABLE := $(ROOTS:%=build/lint/%)
 PERL     := $(wildcard src/tools/*.p[lm] tests/*.t tests/*.pm tests/bench/*.p[lm])
 SHELLS   := .ci/run $(wildcard src/tools/*.sh)
 passed    = $(1:%=$(B)/passed/%.ok)
-LINTING   = -Ibuild/lint $(STANDARD) -DSOVERSION=$(SOVERSION) $(WARNINGS)
+LINTING   = $(WARNINGS) -Ibuild/lint $(STANDARD) -DSOVERSION=$(SOVERSION)
 
 .PHONY: lint linted format
 lint: | $(AFTER_SETUP) ## clang-format, clang-tidy, -Werror, shellcheck, perlcritic
