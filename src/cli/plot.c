@@ -147,7 +147,7 @@ static void draw_curves(const struct picture *p, size_t species, size_t first,
     unsigned shade = (unsigned)(count > 1 ? spread(i, count, 5) : 4);
     begin_data(p, species, first + i);
     (void)fprintf(p->script,
-                  "array=%zu using (%.17g + $0 * %.17g):1 with %s linecolor "
+                  "record=%zu using (%.17g + $0 * %.17g):1 with %s linecolor "
                   "rgb '#%02x%02x%02x' title 't = %g'%s",
                   p->points[0], x.least, spacing(x, p->points[0]),
                   box ? "lines linewidth 2" : "points pointtype 7 pointsize .6",
