@@ -9,10 +9,12 @@ use File::Temp qw(tempdir);
 use JSON::PP   qw(decode_json);
 use Test::More;
 
-our @EXPORT_OK = qw(scratch put slurp run expmid solve final matrix matrix_problem box_problem near refused);
+our @EXPORT_OK = qw(command scratch put slurp run expmid solve final matrix matrix_problem box_problem near refused);
 
 my $folder  = tempdir( CLEANUP => 1 );
 my $command = abs_path( ( $ENV{BUILD} // 'build' ) . '/expmid' );
+
+sub command () { return $command }
 
 sub scratch ($name) { return "$folder/$name" }
 
