@@ -2,25 +2,13 @@
 # The claims of the report about Examples 1-4, on freshly computed tables.
 use v5.36;
 use lib qw(tests src/tools);
+use Claims     qw(fresh column within);
 use Command    qw(near);
-use List::Util qw(all any max);
-use Table      qw(read_table printed_values);
+use List::Util qw(all any);
+use Table      qw(read_table agrees);
 use Test::More;
 
-sub fresh ($name) { return read_table( ( $ENV{BUILD} // 'build' ) . "/data/$name.csv" ) }
-my %rows    = map { $_ => [ fresh("example$_") ] } 1 .. 4;
-my $printed = printed_values();
-
-sub column ( $name, @rows ) { return [ map { $_->{$name} } @rows ] }
-
-sub within ( $low, $high, $values, $claim ) {
-    return ok( @{$values} && ( all { $_ >= $low && $_ <= $high } @{$values} ), $claim ) || diag "@{$values}";
-}
-
-sub as_printed ( $example, $name, $column, $relative, @rows ) {
-    return near( column( $column, @rows ), [ map { $printed->{$example}{ $_->{N} }{$name} } @rows ],
-        $relative, "Example $example: $column agrees with the printed $name to $relative" );
-}
+my %rows = map { $_ => [ fresh("example$_") ] } 1 .. 4;
 
 my @reference = read_table('tests/reference-values.csv');
 for my $example ( 1 .. 4 ) {
@@ -47,19 +35,29 @@ for my $example ( 1 .. 4 ) {
     ok( ( all { $_->{ei_L} < 1 && $_->{ei_U} > 1 } @rows ), "Example $example: the estimators enclose the error" );
 
     within( 0, 1, column( $_, @rows ), "Example $example: the inequality '$_' holds" )
-        for qw(repair semilinear_lower), $example <= 2 ? qw(maximum theorem1 theorem2_lower) : 'semilinear';
-    within( 1,    1.01, column( 'upper_ratio', @rows ), "Example $example: the upper bound is within 1 % of the error" );
-    within( 0.99, 1,    column( 'lower_ratio', @rows ), "Example $example: the lower bound is within 1 % of the error" );
-    next if $example == 4;
-
-    as_printed( $example, $_,       $_,             1e-4, @rows ) for qw(E_T E_inf), $example == 2 ? () : 'zeta_U';
-    as_printed( $example, 'E_1',    'E_1_inferred', 2e-4, @rows );
-    as_printed( $example, 'E_B',    'E_B_inferred', 1e-4, @rows );
-    as_printed( $example, 'E_U',    'E_U_inferred', 6e-4, $example == 2 ? @rows[ 3 .. 5 ] : @rows );
-    as_printed( $example, 'zeta_U', 'zeta_U',       0.017, @rows ) if $example == 2;
+        for qw(repair semilinear_lower), $example <= 2 ? qw(maximum theorem1 theorem2_lower nodal) : 'semilinear';
 }
-ok( abs( $rows{4}[0]{E_T} / $printed->{4}{10}{E_T} - 1 ) > 0.3, 'Example 4 does not reproduce' );
-within( 0, 1e-5, column( 'difference', fresh('backends') ), 'Lanczos and the eigenbasis agree to 1e-5 in every example' );
+
+my @bounds = fresh('bounds');
+is( scalar @bounds, 22, 'every row of the tables has its bounds' );
+within( 1,    1.01, column( 'upper_ratio', @bounds ), 'the upper bounds are within 1 % of the error' );
+within( 0.99, 1,    column( 'lower_ratio', @bounds ), 'the lower bounds are within 1 % of the error' );
+within( 1,    1,    column( 'proved',      @bounds ), 'and all are proved' );
+
+my @printed = fresh('printed');
+is( scalar @printed, 132, 'the article prints 132 errors and estimators' );
+is_deeply(
+    [ map {"$_->{example} $_->{N} $_->{quantity}"} grep { !agrees( $_, 'inferred' ) } @printed ],
+    [ map {"4 $_ E_1"} 10, 20, 40, 80 ],
+    'the inferred conventions give all but E_1 of Example 4, to 2e-4'
+);
+ok( ( all { agrees( $_, 'stated' ) } grep { $_->{example} <= 3 && $_->{quantity} =~ /E_T|E_inf/ } @printed ),
+    'the stated definitions give the nodal errors of Examples 1-3' );
+ok( !( any { agrees( $_, 'stated' ) } grep { $_->{example} == 4 } @printed ), 'and nothing of Example 4' );
+
+my @backends = fresh('backends');
+within( 0, 1e-5, column( $_, @backends ), "the library's $_ back end agrees with the plain program to 1e-5 in every row" )
+    for qw(spectral lanczos rational dense);
 
 my @controls = map { ( fresh($_) )[-1] } qw(control quartic);
 within( 1.95, 2.05, column( "${_}_order", @controls ), "with no boundary layer the order of $_ tends to 2" ) for qw(E_1 E_U zeta_U);
@@ -72,6 +70,12 @@ ok( ( any { $_->{ei_U} < 1 } @counter ), 'there the upper estimator falls below 
 ok( ( all { $_->{semilinear} > 1 } @counter ), 'there the semilinear upper bound fails too' );
 within( 1 / 1.04**2, 1, column( 'repair', @counter ), 'there the repaired bound holds, and is within 4 %' );
 within( 1.95, 2.05, [ $counter[-1]{R_check_order} ], 'there the repaired residual has order 2' );
+within( 0, 1, column( 'nodal', @counter, fresh('corollary') ), 'there the bound at the nodes holds' );
+near( column( 'corollary', fresh('corollary') ), [ 0.52, 1.66, 3.74, 20.8 ], 0.01, 'over short times the corollary fails, as in a separate computation' );
+
+my $parabola = ( fresh('parabola') )[-1];
+within( 1.7, 1.8,  [ $parabola->{R_check_order} ],   'for u = t x (1 - x) the repaired residual has order 7/4 in V*' );
+within( 1.2, 1.35, [ $parabola->{R_check_H_order} ], 'and 5/4 in H' );
 
 for my $row ( fresh('orders') ) {
     my $stages = int( ( $row->{classical} + 1 ) / 2 );
@@ -80,20 +84,5 @@ for my $row ( fresh('orders') ) {
     within( $stiff - 0.4, $stiff + 0.4, [ $row->{order_stiff} ], "$row->{method} has order near $stiff on Example 3" );
 }
 
-my @runs;
-for my $row ( fresh('tolerances') ) {
-    push @runs, map { { steps => $row->{"steps_$_"}, error => $row->{"error_$_"}, upper => $row->{"upper_$_"} } } 1 .. 4;
-}
-ok( ( all { $_->{error} <= $_->{upper} && $_->{upper} <= 1 } @runs ), 'every tolerance from 1e-2 to 1e-10 is met in every example' );
-my @long = grep { $_->{steps} > 4 } @runs;
-ok( ( grep { $_->{error} < 0.01 } @long ) <= @long / 10, 'at most one run in ten ends below a hundredth of its tolerance' );
-within( 5, 'inf', column( 'saving', fresh('adaptive') ), 'on a sharp transient adaptive steps are a fifth of the uniform ones' );
-
 ok( ( all { $_->{error} <= $_->{reported} + 1e-11 } fresh('lanczos') ), 'a Krylov process reports no less than its error' );
-
-my @sweep = fresh('short-sweep');
-ok( $sweep[0]{problems} - $sweep[0]{refused} >= 200, 'at least 200 random problems are solved' );
-is( $_->{broken}, 0, "no bound is broken at $_->{nodes} nodes of random problems: $_->{group}" ) for @sweep;
-within( 1, 1.01, [ $sweep[-1]{median} ], 'with the midpoint method the upper bound is typically within 1 %' );
-is( max( map { $_->{broken} } read_table('data/sweep.csv') ), 0, 'the recorded long sweep broke no bound' );
 done_testing;

@@ -21,7 +21,7 @@ for my $table (@tables) {
     ok( @old == @new && !@stale, "$table is current" ) or diag "committed @old[@stale], computed @new[@stale]";
 }
 
-for my $file ( 'paper.nw', glob 'src/*.nw' ) {
+for my $file ( 'paper.nw', glob 'src/*/*.nw' ) {
     my @code = map { split /\n/ } slurp($file) =~ /^<<[^\n]*>>=\n(.*?)(?=^@|^<<[^\n]*>>=$)/gms;
     is_deeply( [ grep { length > 80 && !/<</ } @code ], [], "no code of $file runs into the margin" );
 }

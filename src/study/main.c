@@ -8,6 +8,8 @@ static const struct {
   const char *name;
   void (*print)(void);
 } studies[] = {{"backends", print_backends},
+               {"bounds", print_bounds},
+               {"corollary", print_corollary},
                {"phi-ulps", print_phi_ulps},
                {"phi", print_phi},
                {"layer", print_layer},
@@ -22,17 +24,12 @@ static const struct {
                {"long-sweep", print_long_sweep}};
 
 static bool print(const char *name) {
-  for (size_t i = 0; i < EXAMPLES; i++)
-    if (strcmp(name, examples[i].name) == 0) {
-      print_example(i);
-      return true;
-    }
   for (size_t i = 0; i < COUNT(studies); i++)
     if (strcmp(name, studies[i].name) == 0) {
       studies[i].print();
       return true;
     }
-  return false;
+  return print_example(name);
 }
 
 int main(int argc, char **argv) {

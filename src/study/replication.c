@@ -1,100 +1,77 @@
-/* The tables of the examples. */
+/* The tables of the plain program. */
 #include "study/audit.h"
-#include "study/study.h"
 
-void print_cells(size_t count, const double *values) {
-  for (size_t i = 0; i < count; i++) {
-    if (!isnan(values[i])) printf("%.8g", values[i]);
-    putchar(i + 1 < count ? ',' : '\n');
-  }
+/* With the constants that the report's table of inequalities states. */
+static struct audit audit_for(struct heat *p) {
+  if (p->example == &examples[EXAMPLE3])
+    return (struct audit){p, 1.0 / 6, .lambda = 1.0 / 6, .L = sqrt(2.0 / 3)};
+  if (p->example == &examples[EXAMPLE4])
+    return (struct audit){p, 1.0 / 8, .L = 2 / p->lambda[0], .mu = 1};
+  return (struct audit){p, .theta = 1.0 / 12};
 }
 
-static size_t most_steps(size_t example) {
-  return example == EXAMPLE4 ? 80 : 320;
+static void print_six(expmid_report r) {
+  printf("%.8g,%.8g,%.8g,%.8g,%.8g,%.8g,", r.E_T, r.E_inf, r.E_1, r.E_U, r.E_B,
+         r.zeta_U);
 }
 
-/* The constants that the report's table of inequalities states. */
-static struct audit constants_for(const struct trial *trial, size_t example) {
-  MUST(operator_ground(trial->problem.A));
-  if (example == EXAMPLE3)
-    return (struct audit){
-        .theta = 1.0 / 6, .lambda = 1.0 / 6, .L = sqrt(2.0 / 3)};
-  if (example == EXAMPLE4)
-    return (struct audit){
-        .theta = 1.0 / 8, .L = 2 / trial->problem.A->lambda_1, .mu = 1};
-  return (struct audit){.theta = 1.0 / 12};
+/* `as_run` is the problem behind the printed row, if there is such a row. */
+static void print_row(struct heat *p, struct heat *as_run, size_t N) {
+  bool linear = !p->example->g;
+  expmid_report r = plain_row(p, N);
+  struct indices ei = indices_of(&r, linear);
+  struct audit a = audit_for(p);
+  audit_run(&a, N);
+  for (size_t i = MAXIMUM; !linear && i <= NODAL; i++) a.ratio[i] = NAN;
+  const double *q = a.ratio, *I = a.integral[0];
+  printf("%zu,", N);
+  print_six(r);
+  if (as_run) print_six(inferred_row(as_run, N));
+  ROW(ei.lower, ei.lower_error, ei.upper_error, ei.upper,
+      ei.lower / ei.lower_error, ei.upper / ei.upper_error, sqrt(I[R_HAT]),
+      sqrt(I[R_CHECK]), sqrt(I[R_CHECK_H]), q[MAXIMUM], q[THEOREM1],
+      q[THEOREM2_LOWER], q[THEOREM2], q[COROLLARY], q[NODAL],
+      q[SEMILINEAR_LOWER], q[SEMILINEAR], q[SEMILINEAR_PRINTED], q[REPAIR]);
 }
 
-static expmid_report bounded_run(size_t example, size_t steps) {
-  struct trial trial;
-  trial_begin(&trial, example, EXPMID_SPECTRAL);
-  trial_sharpen(&trial);
-  MUST(trial_run(&trial,
-                 (expmid_options){.steps = steps, .no_estimators = true}, NULL,
-                 NULL));
-  expmid_report report = *trial.report;
-  trial_end(&trial);
-  return report;
+static void print_rows(size_t example) {
+  struct heat *p = heat_alloc(&examples[example]), *as_run = NULL;
+  if (example <= EXAMPLE4)
+    as_run =
+        heat_alloc(&examples[example == EXAMPLE4 ? EXAMPLE4_AS_RUN : example]);
+  printf("N,E_T,E_inf,E_1,E_U,E_B,zeta_U,%s"
+         "lower_estimator,lower_error,upper_error,upper_estimator,ei_L,ei_U,"
+         "R_hat,R_check,R_check_H,maximum,theorem1,theorem2_lower,theorem2,"
+         "corollary,nodal,semilinear_lower,semilinear,semilinear_printed,"
+         "repair\n",
+         as_run ? "E_T_inferred,E_inf_inferred,E_1_inferred,E_U_inferred,"
+                  "E_B_inferred,zeta_U_inferred,"
+                : "");
+  for (size_t N = 10; N <= most_steps(p->example); N *= 2)
+    print_row(p, as_run, N);
+  if (as_run) heat_free(as_run);
+  heat_free(p);
 }
 
-static void print_row(size_t example, size_t steps) {
-  struct trial trial;
-  trial_begin(&trial, example, EXPMID_SPECTRAL);
-  struct audit a = constants_for(&trial, example);
-  MUST(trial_run(&trial, (expmid_options){.steps = steps, .no_bound = true},
-                 auditor, &a));
-  const expmid_report *r = trial.report, b = bounded_run(example, steps);
-  bool linear = !trial.example->reaction;
-  for (size_t i = MAXIMUM; !linear && i <= COROLLARY; i++) a.ratio[i] = NAN;
-  struct indices ei = indices_of(r, linear);
-  struct inferred printed = example <= EXAMPLE3
-                                ? infer(example, steps)
-                                : (struct inferred){NAN, NAN, NAN};
-  const double *q = a.ratio;
-  ROW((double)steps, r->E_T, r->E_inf, r->E_1, r->E_U, r->E_B, r->zeta_U,
-      ei.lower, ei.lower_error, ei.upper_error, ei.upper, r->ei_L, r->ei_U,
-      printed.E_1, printed.E_B, printed.E_U, sqrt(a.integral[0][R_HAT]),
-      sqrt(a.integral[0][R_CHECK]), q[MAXIMUM], q[THEOREM1], q[THEOREM2_LOWER],
-      q[THEOREM2], q[COROLLARY], q[SEMILINEAR_LOWER], q[SEMILINEAR],
-      q[SEMILINEAR_PRINTED], q[REPAIR], b.lower, b.upper, b.lower / b.E_T,
-      b.upper / b.E_T);
-  trial_end(&trial);
-}
-
-void print_example(size_t example) {
-  puts("N,E_T,E_inf,E_1,E_U,E_B,zeta_U,lower_estimator,lower_error,upper_error,"
-       "upper_estimator,ei_L,ei_U,"
-       "E_1_inferred,E_B_inferred,E_U_inferred,R_hat,R_check,maximum,theorem1,"
-       "theorem2_lower,theorem2,corollary,"
-       "semilinear_lower,semilinear,semilinear_printed,repair,lower,upper,"
-       "lower_ratio,upper_ratio");
-  for (size_t steps = 10; steps <= most_steps(example); steps *= 2)
-    print_row(example, steps);
-}
-
-static void six_numbers(size_t example, size_t steps, expmid_backend backend,
-                        double *numbers) {
-  struct trial trial;
-  trial_begin(&trial, example, backend);
-  MUST(trial_run(&trial, (expmid_options){.steps = steps, .no_bound = true},
-                 NULL, NULL));
-  const expmid_report *r = trial.report;
-  memcpy(numbers,
-         (double[]){r->E_T, r->E_inf, r->E_1, r->E_U, r->E_B, r->zeta_U},
-         6 * sizeof *numbers);
-  trial_end(&trial);
-}
-
-/* The largest relative difference between Lanczos and the eigenbasis. */
-void print_backends(void) {
-  puts("example,N,difference");
-  for (size_t example = EXAMPLE1; example <= EXAMPLE4; example++)
-    for (size_t steps = 10; steps <= most_steps(example); steps *= 2) {
-      double exact[6], krylov[6], largest = 0;
-      six_numbers(example, steps, EXPMID_SPECTRAL, exact);
-      six_numbers(example, steps, EXPMID_LANCZOS, krylov);
-      for (size_t i = 0; i < 6; i++)
-        largest = fmax(largest, fabs(krylov[i] / exact[i] - 1));
-      ROW((double)example + 1, (double)steps, largest);
+bool print_example(const char *name) {
+  for (size_t i = 0; i < EXAMPLES; i++)
+    if (strcmp(name, examples[i].name) == 0) {
+      print_rows(i);
+      return true;
     }
+  return false;
+}
+
+/* The counterexample in 320 steps, over shorter and shorter times. */
+void print_corollary(void) {
+  static const double ends[] = {1, 0.3, 0.1, 0.01};
+  struct heat *p = heat_alloc(&examples[COUNTEREXAMPLE]);
+  puts("T,corollary,nodal");
+  for (size_t i = 0; i < COUNT(ends); i++) {
+    struct audit a = audit_for(p);
+    p->T = ends[i];
+    audit_run(&a, 320);
+    ROW(p->T, a.ratio[COROLLARY], a.ratio[NODAL]);
+  }
+  heat_free(p);
 }

@@ -1,20 +1,34 @@
 /* The computations behind the report.  Each print_ function writes one CSV
- * table to the standard output. */
+ * table to the standard output; main.c gives it a name. */
 #ifndef STUDY_H
 #define STUDY_H
 
-#include "study/trial.h"
+#include "vector/vector.h"
 #include <stdio.h>
 
-/* replication.c */
-void print_example(size_t example);
-void print_backends(void);
+/* study.c.  In the study any failure is fatal. */
+#define MUST(call) must(call, #call)
+void must(int status, const char *call);
 
-/* conventions.c: E_1, E_B and E_U as the printed tables seem to define them. */
-struct inferred {
-  double E_1, E_B, E_U;
-};
-struct inferred infer(size_t example, size_t steps);
+/* Prints the rest of a row, with NaN as an empty cell, and ends the line. */
+void print_cells(size_t count, const double *values);
+#define ROW(...)                                                               \
+  print_cells(COUNT(((double[]){__VA_ARGS__})), (double[]){__VA_ARGS__})
+
+/* The problem of data/problems/NAME.ini; expmid_problem_free frees it. */
+expmid_problem problem_named(const char *name);
+/* The report of a whole run by the library.  If `error` is given it gets the
+ * final error: against `exact`, or else against 400 steps of gauss5. */
+expmid_report report_of(const expmid_problem *problem, expmid_options options,
+                        double *error);
+
+/* replication.c */
+bool print_example(const char *name); /* false if there is none of that name */
+void print_corollary(void);
+
+/* library.c */
+void print_backends(void);
+void print_bounds(void);
 
 /* phi.c */
 double phi_ulps(int j, double z);
@@ -26,22 +40,21 @@ void print_phi(void);
 void print_layer(void);
 void print_reconstructions(void);
 void print_allen_cahn(void);
+
+/* lanczos.c */
 void print_lanczos(void);
 
-/* methods.c.  The named methods are listed by classical order, from 1. */
+/* orders.c.  The named methods are listed by classical order, from 1. */
 enum { METHODS = 10 };
 extern const char *const methods[METHODS];
 void print_orders(void);
+
+/* tolerances.c */
 void print_tolerances(void);
 void print_adaptive(void);
 void print_steps(void);
 
 /* sweep.c */
 void print_sweep(size_t problems);
-
-/* Prints the rest of a row, with NaN as an empty cell, and ends the line. */
-void print_cells(size_t count, const double *values);
-#define ROW(...)                                                               \
-  print_cells(COUNT(((double[]){__VA_ARGS__})), (double[]){__VA_ARGS__})
 
 #endif

@@ -5,7 +5,7 @@ use v5.36;
 use autodie;
 use Exporter 'import';
 
-our @EXPORT_OK = qw(read_table write_table printed_values);
+our @EXPORT_OK = qw(read_table write_table difference agrees);
 
 # Returns the rows, as hashes.  Each has its cells in order under `cells`, and
 # beside a column X the order of convergence from the row before, X_order.
@@ -33,16 +33,9 @@ sub write_table ( $file, @rows ) {
     return;
 }
 
-# The article's numbers, as {example}{N}{quantity}.  Its Table 11 misprints the
-# last two N.
-sub printed_values () {
-    my %meant = ( 80 => 40, 160 => 80 );
-    my %printed;
-    for my $row ( read_table('data/published-values.csv') ) {
-        my $steps = $row->{table} == 11 && $meant{ $row->{N} } || $row->{N};
-        $printed{ $row->{example} }{$steps}{ $row->{quantity} } = $row->{printed};
-    }
-    return \%printed;
-}
+# Of a row of printed.csv: the relative difference of a column from the printed
+# value, and whether it counts as agreement.
+sub difference ( $row, $column ) { return abs( $row->{$column} / $row->{printed} - 1 ) }
+sub agrees     ( $row, $column ) { return difference( $row, $column ) <= 2e-4 }
 
 1;

@@ -1,0 +1,24 @@
+#!/usr/bin/perl
+# The claims of the report about tolerances and random problems.
+use v5.36;
+use lib qw(tests src/tools);
+use Claims     qw(fresh column within);
+use List::Util qw(all max);
+use Table      qw(read_table);
+use Test::More;
+
+my @runs;
+for my $row ( fresh('tolerances') ) {
+    push @runs, map { { steps => $row->{"steps_$_"}, error => $row->{"error_$_"}, upper => $row->{"upper_$_"} } } 1 .. 4;
+}
+ok( ( all { $_->{error} <= $_->{upper} && $_->{upper} <= 1 } @runs ), 'every tolerance from 1e-2 to 1e-10 is met in every example' );
+my @long = grep { $_->{steps} > 4 } @runs;
+ok( ( grep { $_->{error} < 0.01 } @long ) <= @long / 10, 'at most one run in ten ends below a hundredth of its tolerance' );
+within( 5, 'inf', column( 'saving', fresh('adaptive') ), 'on a sharp transient adaptive steps are a fifth of the uniform ones' );
+
+my @sweep = fresh('short-sweep');
+ok( $sweep[0]{problems} - $sweep[0]{refused} >= 200, 'at least 200 random problems are solved' );
+is( $_->{broken}, 0, "no bound is broken at $_->{nodes} nodes of random problems: $_->{group}" ) for @sweep;
+within( 1, 1.01, [ $sweep[-1]{median} ], 'with the midpoint method the upper bound is typically within 1 %' );
+is( max( map { $_->{broken} } read_table('data/sweep.csv') ), 0, 'the recorded long sweep broke no bound' );
+done_testing;
