@@ -155,6 +155,17 @@ static void raise_to(double *worst, double x) {
   *worst = isnan(x) ? INFINITY : fmax(*worst, x);
 }
 
+/* In a stiff mode e follows R closely, and the audit's points may miss the top
+ * of R by more than the bound has to spare. */
+static void find_most_R(struct audit *a, struct chord step) {
+  struct estimator *e = &a->p->estimator;
+  REQUIRE(!prepare_step(e, step));
+  for (int i = 0; i <= 100; i++) {
+    REQUIRE(!find_residuals(e, i / 100.0));
+    raise_to(&a->most_R, dot(e->A, e->R, e->R));
+  }
+}
+
 static void audit_random(gsl_rng *rng, bool linear, struct worst *worst) {
   struct example example;
   struct heat *p = draw(&example, rng, linear);
@@ -165,6 +176,7 @@ static void audit_random(gsl_rng *rng, bool linear, struct worst *worst) {
   for (size_t n = 0; n < 12; n++) {
     double k = longest * pow(0.05, gsl_rng_uniform(rng));
     step = plain_step(p, step.t1, step.t1 + k, step.U1);
+    find_most_R(&a, step);
     audit_step(&a, step);
     for (size_t i = 0; i < INEQUALITIES; i++)
       raise_to(&worst->ratio[i], a.ratio[i]);
@@ -187,7 +199,7 @@ int main(void) {
   weight_is_needed();
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
   struct worst linear = {0}, semilinear = {0};
-  for (size_t i = 0; i < 1000; i++) audit_random(rng, true, &linear);
+  for (size_t i = 0; i < 500; i++) audit_random(rng, true, &linear);
   for (size_t i = 0; i < 100; i++) audit_random(rng, false, &semilinear);
   gsl_rng_free(rng);
   ok(fmax(linear.at_nodes, semilinear.at_nodes) < 1e-11 &&

@@ -3,13 +3,17 @@
 # Any other table that a figure reads from build/data, or that a chapter names in
 # \val or \rows, is made by `study NAME` and is not committed.  A chapter that
 # needs more than that has a report.mk beside it, with rules of its own; it adds
-# to TABLES, or to INPUTS what LaTeX reads.
+# to TABLES, to CHECKED, or to INPUTS what LaTeX reads.
 EXAMPLES := example1 example2 example3 example4
 TABLES   := $(EXAMPLES) as-run printed control quartic counterexample corollary parabola \
             bounds orders tolerances adaptive
 DERIVED  := beside headlines audit effectivity
 INPUTS   := build/paper/transcript.txt build/paper/example.c $(wildcard data/problems/*.ini)
 -include $(wildcard src/*/report.mk)
+
+# What the tests read, and the last lines of `make check`.
+CHECKED  += $(patsubst %,$(B)/data/%.csv,$(TABLES) backends short-sweep lanczos)
+SUMMARY   = perl src/tools/verified.pl $(B)/data
 
 FIGURES  := $(filter-out style,$(basename $(notdir $(wildcard figures/*.gp))))
 RECORDED := $(wildcard data/*.csv)
@@ -33,9 +37,10 @@ example1 example2 example3 example4: example%: tables/example%.csv ## run one ex
 	@cut -d, -f1-7 $< | tr , '\t' | expand -t 5,20,35,50,65,80
 
 # A wrong stepper can keep a run refining for hours; that is a failure too.
+LIMITED := $(if $(shell command -v timeout),timeout 600)
 $(B)/data/%.csv: $(B)/study $(wildcard data/problems/*.ini)
 	@mkdir -p $(@D)
-	timeout 600 $< $* > $@
+	$(LIMITED) $< $* > $@
 
 $(TABLES:%=tables/%.csv): tables/%.csv: $(B)/data/%.csv
 	cp $< $@
@@ -43,14 +48,12 @@ $(TABLES:%=tables/%.csv): tables/%.csv: $(B)/data/%.csv
 $(B)/data/printed.csv: src/tools/printed.pl src/tools/Table.pm data/published-values.csv $(EXAMPLES:%=$(B)/data/%.csv)
 	perl $< $(@D)
 
-$(DERIVED:%=build/data/%.csv) &: src/tools/derive.pl src/tools/Table.pm \
+$(DERIVED:%=build/data/%.csv): build/data/.derived ;
+build/data/.derived: src/tools/derive.pl src/tools/Table.pm \
     $(patsubst %,tables/%.csv,$(EXAMPLES) control counterexample bounds printed)
 	@mkdir -p build/data
 	perl $< build/data
-
-build/data/speed.csv: src/tools/speed.pl src/tools/Table.pm $(RECORDED)
-	@mkdir -p $(@D)
-	perl $< $(@D)
+	touch $@
 
 $(foreach f,$(FIGURES),$(eval build/paper/fig-$f.tex: $(call reads,$f)))
 build/paper/fig-%.tex: figures/%.gp figures/style.gp $(RECORDED) $(EXAMPLES:%=tables/%.csv)
