@@ -1,92 +1,96 @@
-/* The plan and the buffers with which one axis of a box is transformed. */
+/* The transform along one axis of a box, as a list of orthogonal steps. */
 #ifndef AXIS_H
 #define AXIS_H
 
-#include "operator/backends.h"
-#include <fftw3.h>
-#include <omp.h>
+#include "operator/fft.h"
 
-/* Lines are transformed BATCH at a time, and fetched AHEAD points early. */
-enum { BATCH = 16, AHEAD = 12 };
+/* A line of `cells` cells, and its eigenvectors at node j, for k = 0, 1, ...
+ *   SINES    both ends fixed:            sin(pi j (k + 1) / cells)
+ *   COSINES  both ends free:             cos(pi j k / cells)
+ *   QUARTER  node 0 free, the end fixed: cos(pi j (k + 1/2) / cells)
+ *   RING     periodic:                   cos(2 pi j k / cells + pi / 4) */
+enum shape { SINES, COSINES, QUARTER, RING };
+
+enum method {
+  FOLD,    /* into two lines of half the length, which later steps take up */
+  FOURIER, /* for a QUARTER or a RING, if the cells have small factors */
+  MATRIX,  /* for a short line */
+  CHIRP    /* for any */
+};
+
+struct step {
+  enum shape shape;
+  enum method method;
+  size_t cells, size;
+  size_t first;   /* the row of its first unknown */
+  bool backward;  /* the others lie in the rows before */
+  size_t folds;   /* that led to it, each of which lengthens a line by sqrt 2 */
+  double gain[2]; /* the factor of leaving and of entering */
+  struct fft fft;
+  pair *omega;    /* FOURIER */
+  double *matrix; /* MATRIX: size rows for leaving, then size for entering */
+  struct chirp *chirp;
+};
 
 struct axis {
-  expmid_boundary boundary;
-  size_t size, stride, lines; /* of the unknowns */
-  size_t period, pairs;       /* of one call of FFTW */
-  size_t pitch;               /* from one pair to the next in a buffer */
-  double entering, leaving;   /* factors */
-  int threads;
-  fftw_complex *buffers; /* two for each thread */
-  fftw_plan plan;
+  size_t size, width, steps;
+  bool free_end[2]; /* that end has a node, with half a cell */
+  struct step *step;
+  size_t spare; /* the rows of work space that a panel needs */
 };
 
-/* Make and free the axes, which are A->own. */
-int axes_plan(expmid_operator *A);
-void axes_release(expmid_operator *A);
+/* Also gives the eigenvalue of minus the second difference for each row. */
+int axis_plan(struct axis *axis, const expmid_boundary side[2], size_t cells,
+              double h, size_t width, double *lambda, struct pool *pool);
 
-/* A complex number in one vector register. */
-typedef double twin __attribute__((vector_size(16)));
+/* Roughly the operations for each unknown. */
+double axis_cost(const expmid_boundary side[2], size_t cells);
 
-INLINE twin times_i(twin z) { return (twin){-z[1], z[0]}; }
+/* Takes the lines of a panel from values at the nodes to
+ * coordinates in the orthonormal eigenvectors, or back. */
+void axis_transform(const struct axis *axis, double *panel, double *spare,
+                    bool entering);
 
-struct batch {
-  struct axis axis;
-  const double *from;
-  double *to, scale;
-  bool entering;
-  fftw_complex *in, *out; /* this thread's buffers */
-  size_t line[BATCH];     /* where each line begins */
-};
+/* spectral.nw: one step, on a panel that begins at the step's first row. */
+void take_step(const struct step *s, struct panel p, double *spare,
+               bool entering);
 
-/* A short batch repeats its last line. */
-static inline struct batch batch_of(const struct axis *axis, int thread,
-                                    size_t index, const double *from,
-                                    double *to, bool entering) {
-  size_t buffer = axis->pairs * axis->pitch, stride = axis->stride;
-  fftw_complex *in = axis->buffers + 2 * buffer * (size_t)thread;
-  size_t first = index * BATCH;
-  struct batch b = {*axis,
-                    from,
-                    to,
-                    entering ? axis->entering : axis->leaving,
-                    entering,
-                    in,
-                    .out = in + buffer};
-  for (size_t l = 0; l < 2 * axis->pairs; l++) {
-    size_t i = first + l < axis->lines ? first + l : axis->lines - 1;
-    b.line[l] = i % stride + i / stride * stride * axis->size;
-  }
-  return b;
+INLINE void scale_row(struct panel p, size_t j, double factor) {
+  EACH_LINE(l, 2 * p.width) row(p, j)[l] *= factor;
 }
 
-/* Along x a line is contiguous.  Along another axis neighbouring lines are, and
- * the processor cannot foresee the jump to the next point without a hint. */
-INLINE void sweep(void (*visit)(expmid_boundary, const struct batch *, size_t,
-                                size_t),
-                  expmid_boundary kind, const struct batch *b) {
-  size_t size = b->axis.size, pairs = b->axis.pairs, stride = b->axis.stride;
-  if (stride == 1 || pairs < BATCH / 2) {
-    for (size_t q = 0; q < pairs; q++)
-      for (size_t j = 0; j < size; j++) visit(kind, b, q, j);
-    return;
-  }
-  for (size_t j = 0; j < size; j++) {
-    const double *soon = b->to + (j + AHEAD < size ? j + AHEAD : j) * stride;
-    __builtin_prefetch(soon + b->line[0]);
-    __builtin_prefetch(soon + b->line[BATCH / 2]);
-    __builtin_prefetch(soon + b->line[BATCH - 1]);
-#pragma GCC unroll 8
-    for (size_t q = 0; q < BATCH / 2; q++) visit(kind, b, q, j);
+/* Rows a, b become omega (a + ib), conj(omega) (a - ib); or the adjoint. */
+INLINE void mix_pair(struct panel p, size_t j, size_t k, size_t l, pair omega,
+                     bool entering) {
+  pair a = get(p, j, l), b = get(p, k, l);
+  if (entering) {
+    put(p, j, l, times(omega, plus(a, times_i(b))));
+    put(p, k, l, times(conjugate(omega), minus(a, times_i(b))));
+  } else {
+    a = times(conjugate(omega), a);
+    b = times(omega, b);
+    put(p, j, l, plus(a, b));
+    put(p, k, l, times_i(minus(b, a)));
   }
 }
 
-static inline void scale_ends(const struct batch *b, fftw_complex *buffer,
-                              double factor) {
-  for (size_t q = 0; q < b->axis.pairs; q++) {
-    twin *w = (twin *)buffer + q * b->axis.pitch;
-    w[0] *= factor;
-    w[b->axis.size - 1] *= factor;
-  }
+/* awkward.c: the steps MATRIX and CHIRP.  Their eigenvector k is a multiple of
+ * cos(2 pi (node_number(j) mode_number(k) + phase) / period) at unknown j. */
+static inline uint64_t node_number(const struct step *s, size_t j) {
+  return 2 * (j + (s->shape == SINES));
 }
+static inline uint64_t mode_number(const struct step *s, size_t k) {
+  return 2 * (k + (s->shape == SINES)) + (s->shape == QUARTER);
+}
+static inline uint64_t period_of(const struct step *s) {
+  return (s->shape == RING ? 4 : 8) * (uint64_t)s->cells;
+}
+size_t chirp_length(size_t size);
+int matrix_plan(struct step *s, struct pool *pool);
+int chirp_plan(struct step *s, struct pool *pool);
+void by_matrix(const struct step *s, struct panel p, double *spare,
+               bool entering);
+void by_chirp(const struct step *s, struct panel p, double *spare,
+              bool entering);
 
 #endif

@@ -23,6 +23,7 @@ static inline int explain(int status, const struct fault *fault,
 
 int dense_attach(expmid_operator *A);
 int spectral_attach(expmid_operator *A);
+int still_attach(expmid_operator *A); /* A is zero, and its mass diagonal */
 int lanczos_attach(expmid_operator *A);
 int rational_attach(expmid_operator *A);
 

@@ -45,4 +45,8 @@ struct face {
 int box_face(const expmid_operator *A, size_t species, int axis, int end,
              struct pool *pool, struct face *face);
 
+/* A count of cells for this axis, within 4 % or 2 of the present one, on which
+ * its transforms are much faster; 0 if there is none, or no transform. */
+size_t box_faster_cells(const expmid_operator *A, int axis);
+
 #endif

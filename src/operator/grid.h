@@ -18,14 +18,18 @@ struct medium {
 };
 
 struct grid {
-  expmid_box box;
+  struct {
+    int dimension;
+    double lower[3], upper[3];
+    size_t cells[3];
+  } box;
   struct medium medium;
   size_t n, size[3]; /* unknowns in all, and on each axis (1 if absent) */
   size_t first[3];   /* the node index of the first unknown: 1 or 0 */
   double h[3], volume;
   /* Links to Dirichlet nodes: the value at x[3j .. 3j+2], times weight[j], is
    * added to B at unknown[j]. */
-  size_t links, *unknown;
+  size_t links, *unknown, first_link[3][2]; /* of each fixed side */
   double *x, *weight;
 };
 
@@ -39,14 +43,35 @@ static inline size_t grid_index(const struct grid *g, size_t i, int axis) {
   return i / grid_stride(g, axis) % g->size[axis] + g->first[axis];
 }
 
-/* Checks the box and its size.  Allocates nothing. */
-int grid_plan(struct grid *g, const expmid_box *box, const char **why);
-int grid_link(struct grid *g, struct pool *pool, const char **why);
-int grid_assemble(const struct grid *g, struct pencil *P);
+/* The number, on a grid with more unknowns, of unknown i of g. */
+static inline size_t grid_point_of(const struct grid *points,
+                                   const struct grid *g, size_t i) {
+  size_t point = 0;
+  for (int d = 0; d < g->box.dimension; d++)
+    point += (grid_index(g, i, d) - points->first[d]) * grid_stride(points, d);
+  return point;
+}
+
+/* Whether A is zero. */
+static inline bool grid_is_still(const struct grid *g) {
+  const struct medium *m = &g->medium;
+  return !m->diffusion_at && m->diffusion == 0 && m->hyperdiffusion == 0;
+}
+
+/* Given g->box and g->medium, checks them, and sets all else but the links.
+ * It allocates nothing. */
+int grid_plan(struct grid *g, struct fault *fault);
+int grid_link(struct grid *g, struct pool *pool, struct fault *fault);
+int grid_assemble(const struct grid *g, struct pencil *P, struct fault *fault);
 void grid_mass(const struct grid *g, double *mass);
 void grid_node(const struct grid *g, size_t i, double x[3]);
-/* The eigenvalues of a box with constant diffusion, in the order of its
- * transforms; NULL if the pool fails. */
-double *grid_eigenvalues(const struct grid *g, struct pool *pool);
+
+/* The f-th of the n / size[axis] unknowns on or next to one side.  Its foot on
+ * that side goes to x. */
+size_t grid_beside(const struct grid *g, int axis, int end, size_t f,
+                   double x[3]);
+
+/* No eigenvalue is below this, if the diffusion is nowhere below `least`. */
+double grid_lambda_1(const struct grid *g, double least);
 
 #endif

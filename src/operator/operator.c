@@ -24,7 +24,7 @@ int operator_begin(expmid_operator *A, size_t n, expmid_backend backend) {
   if (backend == EXPMID_DENSE && n > EXPMID_MAX_DENSE)
     return refuse(&A->fault.why, "the limit of the dense back end is " SPELT(
                                      EXPMID_MAX_DENSE) " unknowns");
-  if (backend == EXPMID_SPECTRAL && (!A->grid || A->grid->box.diffusion_at))
+  if (backend == EXPMID_SPECTRAL && (!A->grid || A->grid->medium.diffusion_at))
     return refuse(&A->fault.why,
                   "the spectral back end needs a box with constant "
                   "diffusion");
@@ -50,30 +50,6 @@ int operator_finish(expmid_operator **result, expmid_operator *A, int status,
   }
   if (result) *result = A;
   return status;
-}
-
-static int from_box(expmid_operator *A, const expmid_box *box,
-                    expmid_backend backend) {
-  if (!A) return GSL_ENOMEM;
-  A->grid = pool_take(&A->pool, 1, sizeof *A->grid);
-  if (!A->grid) return GSL_ENOMEM;
-  TRY(grid_plan(A->grid, box, &A->fault.why));
-  if (backend == EXPMID_AUTO && !box->diffusion_at) backend = EXPMID_SPECTRAL;
-  TRY(operator_begin(A, A->grid->n, backend));
-  TRY(grid_link(A->grid, &A->pool, &A->fault.why));
-  if (backend == EXPMID_SPECTRAL) return spectral_attach(A);
-  A->pencil = pencil_alloc(A->n, &A->fault.why);
-  if (!A->pencil) return GSL_ENOMEM;
-  TRY(grid_assemble(A->grid, A->pencil));
-  return operator_attach(A, backend);
-}
-
-int expmid_operator_box(expmid_operator **A, const expmid_box *box,
-                        expmid_backend backend, const char **why) {
-  expmid_operator *made = calloc(1, sizeof *made);
-  struct fault fault;
-  return explain(operator_finish(A, made, from_box(made, box, backend), &fault),
-                 &fault, why);
 }
 
 /* Either kind of GSL matrix, or with no rows, none. */
@@ -187,6 +163,7 @@ int expmid_operator_callback(expmid_operator **A, size_t n,
 
 int operator_ground(expmid_operator *A) {
   if (A->grounded) return GSL_SUCCESS;
+  if (A->backend->ground) return A->backend->ground(A);
   if (A->pencil) TRY(pencil_mass_range(A->pencil, &A->lightest, &A->heaviest));
   A->skew = sqrt(A->heaviest / A->lightest);
   A->noise *= A->skew * A->skew;
@@ -220,9 +197,4 @@ const char *expmid_operator_backend(const expmid_operator *A) {
 double expmid_operator_norm(expmid_operator *A, const double *v) {
   A->backend->enter(A, v, A->work);
   return norm(A, A->work);
-}
-
-void expmid_operator_node(const expmid_operator *A, size_t i, double x[3]) {
-  x[0] = x[1] = x[2] = 0;
-  if (A->grid) grid_node(A->grid, i, x);
 }

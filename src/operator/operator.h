@@ -43,6 +43,7 @@ struct backend {
   int (*apply)(expmid_operator *A, const double *v, double *Av);
   int (*solve)(expmid_operator *A, const double *v, double *x); /* A + shift */
   int (*flow)(expmid_operator *A, struct flow *f);
+  int (*ground)(expmid_operator *A);   /* optional */
   void (*release)(expmid_operator *A); /* optional */
 };
 

@@ -19,8 +19,10 @@ int operator_species(expmid_operator **A, const gsl_spmatrix *K,
                      const double *factor, expmid_backend backend,
                      struct fault *fault);
 
-static inline expmid_operator *part_of(expmid_operator *A, size_t species) {
-  return A->parts ? A->parts[species] : A;
+/* Like strchr, it serves callers with and without const. */
+static inline expmid_operator *part_of(const expmid_operator *A,
+                                       size_t species) {
+  return A->parts ? A->parts[species] : (expmid_operator *)A;
 }
 
 /* Copy the unknowns of one species out of a vector of A, and back into it.
@@ -30,5 +32,10 @@ void part_get(const expmid_operator *A, size_t species, const double *whole,
               double *part);
 void part_put(const expmid_operator *A, size_t species, const double *part,
               double *whole);
+
+/* A constructor calls the first two, fills A->parts, and calls the third. */
+int check_species(size_t species, struct fault *fault);
+int system_begin(expmid_operator *A, size_t species, size_t points);
+int system_attach(expmid_operator *A);
 
 #endif
