@@ -69,7 +69,7 @@ ifneq ($(filter setup,$(MAKECMDGOALS)),)
 AFTER_SETUP := setup
 endif
 setup: ## install the missing Debian packages
-	@sh src/tools/packages.sh install $(if $(filter bench lint,$(MAKECMDGOALS)),bench)
+	@sh src/tools/packages.sh install $(if $(filter bench bench-ours lint,$(MAKECMDGOALS)),bench)
 
 tangle: $(TANGLED) ## extract the C files from the report, into build/c
 $(TANGLED): build/c/.stamp ;
@@ -78,10 +78,11 @@ build/c/.stamp: $(WEB) | $(AFTER_SETUP)
 	sh src/tools/tangle.sh -L build/c $(WEB)
 	@touch $@
 
+CONFIGURE   = $(foreach v,CC CPPFLAGS CFLAGS LDFLAGS PKG_CONFIG,$v='$($v)') sh src/tools/configure.sh $(B)/flags
 CONFIGURED := $(B)/flags/link
 $(CONFIGURED): src/tools/configure.sh | $(AFTER_SETUP)
 	@$(NEED) $(firstword $(CC))
-	$(foreach v,CC CPPFLAGS CFLAGS LDFLAGS PKG_CONFIG,$v='$($v)') sh $< $(@D)
+	$(CONFIGURE) library
 
 $(B)/obj/%.o: %.c | $(TANGLED) $(CONFIGURED)
 	@mkdir -p $(@D)

@@ -1,23 +1,33 @@
-# The benchmark.  Included by the Makefile.
-.PHONY: bench
-bench: $(B)/expmid $(B)/cvode build/bench/plate-K.mtx ## time CVODE beside us (an hour); rewrites data/bench*.csv
-	@$(NEED) /usr/bin/time perf
-	perl tests/bench/race.pl $(B) > build/bench/race.csv
-	perl tests/bench/costs.pl $(B) > build/bench/costs.csv
-	perl tests/bench/profile.pl $(B) > build/bench/profile.csv
-	mv build/bench/profile.csv data/bench-profile.csv
-	mv build/bench/race.csv data/bench.csv
-	mv build/bench/costs.csv data/bench-costs.csv
+# The benchmark.  Included by the Makefile.  SMALL=1 tries it on coarse grids,
+# and leaves the results in build/bench.
+BENCHED := $(B)/expmid $(B)/distance build/bench/$(if $(SMALL),small,plate)-K.mtx
+SIZE    := $(if $(SMALL),small)
 
-build/bench/plate-K.mtx: src/tools/plate.pl
+.PHONY: bench bench-ours
+bench: $(BENCHED) $(B)/cvode ## time CVODE beside us (ten minutes); rewrites data/bench*.csv
+	@$(NEED) /usr/bin/time
+	perl tests/bench/race.pl $(B) $(SIZE) > build/bench/bench.csv
+	perl tests/bench/costs.pl $(B) $(SIZE) > build/bench/bench-costs.csv
+	cat build/bench/bench.csv build/bench/bench-costs.csv
+	$(if $(SMALL),,cp build/bench/bench.csv build/bench/bench-costs.csv data)
+
+bench-ours: $(BENCHED) ## time our side alone; ONLY=plate picks a problem
+	perl tests/bench/race.pl $(B) $(SIZE) ours $(ONLY)
+
+build/bench/plate-K.mtx build/bench/small-K.mtx: build/bench/%-K.mtx: src/tools/plate.pl
 	@mkdir -p $(@D)
-	perl $< 184 $(@D)/plate lumped
+	perl $< $(if $(filter small,$*),23,184) $(@D)/$* lumped
 
-PEER := $(call objects,$(wildcard tests/bench/*.c))
-$(B)/cvode: $(PEER) $(B)/obj/src/cli/state.o $(LIB)
-	$(LINK) $^ -lsundials_cvode -lsundials_nvecserial -lsundials_sunlinsolklu $(LIBS) -o $@
-$(PEER): | $(B)/.sundials
-$(B)/.sundials: | $(CONFIGURED)
-	@$(NEED) sundials && touch $@
-$(PEER): STANDARD += -isystem /usr/include/suitesparse
-$(call passed,$(wildcard tests/bench/*.c)): STANDARD += -isystem /usr/include/suitesparse
+BENCH_C := $(wildcard tests/bench/*.c)
+peer     = $(call objects,$(patsubst %,tests/bench/%.c,peer diffusion $1))
+$(B)/distance: $(call peer,distance) $(LIB) | $(CONFIGURED)
+	$(LINK) $^ $(LIBS) -o $@
+
+$(B)/cvode: $(call peer,cvode inverse loops) $(LIB) | $(CONFIGURED)
+	$(LINK) $^ $(call found,peer-link) $(LIBS) -o $@
+
+WITH_PEER := $(call objects,$(BENCH_C)) $(call passed,$(BENCH_C))
+$(WITH_PEER): STANDARD += $(call found,peer-compile)
+$(WITH_PEER): | $(B)/flags/peer-link
+$(B)/flags/peer-link: src/tools/configure.sh | $(CONFIGURED)
+	$(CONFIGURE) peer

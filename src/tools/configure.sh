@@ -1,62 +1,80 @@
 #!/bin/sh
-# configure.sh DIRECTORY
-# Finds the flags that this compiler and system need, and writes each kind to a
-# file of its name in DIRECTORY.  CC, CPPFLAGS, CFLAGS, LDFLAGS and PKG_CONFIG
-# come from the environment.
+# configure.sh DIRECTORY library|peer
+# Finds the flags that this compiler and system need for the library, or for the
+# benchmark's peer, and writes each kind to a file of its name in DIRECTORY.
+# CC, CPPFLAGS, CFLAGS, LDFLAGS and PKG_CONFIG come from the environment.
 # shellcheck disable=SC2086 # a variable of flags holds several words
 set -eu
 out=$1
+probe=$out/probe-$2
 mkdir -p "$out"
+trap 'rm -rf "$probe" "$probe".*' EXIT
 
-# compiles 'HEADERS' FLAG...
+# compiles HEADER FLAG...
 compiles() {
-  for header in $1; do echo "#include <$header>"; done >"$out/probe.c"
-  echo 'int main(void) { return 0; }' >>"$out/probe.c"
+  printf '#include <%s>\nint main(void) { return 0; }\n' "$1" >"$probe.c"
   shift
-  $CC $CPPFLAGS $CFLAGS $LDFLAGS "$out/probe.c" "$@" -o "$out/probe" 2>/dev/null
+  $CC $CPPFLAGS $CFLAGS $LDFLAGS "$probe.c" "$@" -o "$probe" 2>/dev/null
 }
 
+accepts() { compiles stddef.h "$@"; }
 known() { $PKG_CONFIG "$@" 2>/dev/null; }
 
-openmp=-fopenmp
-compiles omp.h $openmp || openmp=
+# require 'HEADER...' FLAGS ADVICE
+require() {
+  for header in $1; do
+    compiles "$header" $2 && continue
+    echo "$CC cannot compile with $header: run '$3', or set CPPFLAGS" >&2
+    exit 1
+  done
+}
 
-# SuiteSparse has told pkg-config of itself since version 7.
-includes=$(known --cflags gsl || true)
-libs=$(known --libs gsl || echo -lgsl -lgslcblas)
-if known CHOLMOD; then
-  includes="$includes -I$(known --variable=includedir CHOLMOD)"
-  cholmod=$(known --libs CHOLMOD)
-else
-  cholmod=-lcholmod
-fi
-for header in gsl/gsl_errno.h suitesparse/cholmod.h; do
-  compiles $header $includes && continue
-  echo "$CC cannot compile with $header: run 'make setup', or set CPPFLAGS" >&2
-  exit 1
-done
+library() {
+  openmp=-fopenmp
+  compiles omp.h $openmp || openmp=
 
-# What CHOLMOD's own archive may call, as far as this system has it.
-private=$cholmod
-for name in amd camd colamd ccolamd metis suitesparseconfig lapack blas gfortran quadmath; do
-  if compiles '' $private -l$name; then private="$private -l$name"; fi
-done
+  # SuiteSparse has told pkg-config of itself since version 7.
+  flags=$(known --cflags gsl || true)
+  if known CHOLMOD; then flags="$flags -I$(known --variable=includedir CHOLMOD)"; fi
+  require 'gsl/gsl_errno.h suitesparse/cholmod.h' "$flags" 'make setup'
+  cholmod=$(known --libs CHOLMOD || echo -lcholmod)
 
-# A partial link must yield machine code, even under -flto.  Apple's linker then
-# makes hidden names local by itself.
-partial='-r -nostdlib'
-if compiles '' $partial -flinker-output=nolto-rel; then
-  partial="$partial -flinker-output=nolto-rel"
-fi
+  # In C an enumerator is an int, yet a newer clang warns if it meets a double.
+  if accepts -Werror -Wenum-float-conversion; then
+    flags="$flags -Wno-enum-float-conversion"
+  fi
 
-# In C an enumerator is an int, yet a newer clang warns if it meets a double.
-quiet=
-if compiles '' -Werror -Wenum-float-conversion; then
-  quiet=-Wno-enum-float-conversion
-fi
+  # What CHOLMOD's own archive may call, as far as this system has it.
+  private=$cholmod
+  for name in amd camd colamd ccolamd metis suitesparseconfig lapack blas gfortran quadmath; do
+    if accepts $private -l$name; then private="$private -l$name"; fi
+  done
 
-echo "${openmp:--fopenmp-simd} -pthread $includes $quiet" >"$out/compile"
-echo "$private $openmp -pthread -lm" >"$out/private"
-echo "$partial" >"$out/partial"
-rm -f "$out/probe" "$out/probe.c"
-echo "$cholmod $libs $openmp -pthread -lm" >"$out/link"
+  # A partial link must yield machine code, even under -flto.
+  partial='-r -nostdlib'
+  if accepts $partial -flinker-output=nolto-rel; then
+    partial="$partial -flinker-output=nolto-rel"
+  fi
+
+  echo "${openmp:--fopenmp-simd} -pthread $flags" >"$out/compile"
+  echo "$private $openmp -pthread -lm" >"$out/private"
+  echo "$partial" >"$out/partial"
+  echo "$cholmod $(known --libs gsl || echo -lgsl -lgslcblas) $openmp -pthread -lm" >"$out/link"
+}
+
+# SUNDIALS includes klu.h without its folder, so we ask the compiler for that.
+# From version 7 it has a core library.
+peer() {
+  flags="$(cat "$out/compile") $(known --cflags fftw3 || true)"
+  require 'cvode/cvode.h fftw3.h suitesparse/klu.h' "$flags" 'make setup bench'
+  klu=$($CC $CPPFLAGS $flags -M "$probe.c" | tr ' ' '\n' | sed -n 's,/klu\.h$,,p')
+  libs='-lsundials_cvode -lsundials_nvecserial -lsundials_sunlinsolklu'
+  if accepts -lsundials_core; then libs="$libs -lsundials_core"; fi
+  echo "-isystem $klu $(known --cflags fftw3 || true)" >"$out/peer-compile"
+  echo "$libs $(known --libs fftw3 || echo -lfftw3)" >"$out/peer-link"
+}
+
+case $2 in
+library) library ;;
+peer) peer ;;
+esac

@@ -14,7 +14,7 @@ install() {
     exit 1
   fi
   missing=
-  for package in $packages ${1:+libsundials-dev linux-perf}; do
+  for package in $packages ${1:+libsundials-dev libfftw3-dev}; do
     dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
       missing="$missing $package"
   done
@@ -27,19 +27,12 @@ install() {
 }
 
 missing() {
-  echo "$1 is missing: run 'make setup${2:+ $2}'" >&2
+  echo "$1 is missing: run 'make setup'" >&2
   exit 1
-}
-
-need_header() {
-  # shellcheck disable=SC2086 # CC may carry flags
-  echo "#include <$1>" | ${CC:-cc} -E - >/dev/null 2>&1 || missing "$1" "${2:-}"
 }
 
 need() {
   case $1 in
-  sundials) need_header cvode/cvode.h bench ;;
-  perf) command -v perf >/dev/null || missing perf bench ;;
   *.sty | *.tfm) kpsewhich "$1" >/dev/null || missing "$1" ;;
   *) command -v "$1" >/dev/null || missing "$1" ;;
   esac

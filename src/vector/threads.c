@@ -51,7 +51,7 @@ union word {
   uint64_t bits;
 };
 
-static double seconds(void) {
+double clock_seconds(void) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
@@ -66,7 +66,7 @@ static void ring(struct member *m) {
 }
 
 static void await_ring(struct member *m) {
-  for (double end = seconds() + SPIN; !m->rung && seconds() < end;)
+  for (double end = clock_seconds() + SPIN; !m->rung && clock_seconds() < end;)
     sched_yield();
   if (!m->rung) {
     pthread_mutex_lock(&m->lock);
@@ -166,7 +166,7 @@ static void deal(size_t count, size_t members) {
 
 static bool lead(size_t count, size_t wanted, task_work *work,
                  const void *job) {
-  double begun = seconds();
+  double begun = clock_seconds();
   size_t members = begun < team.rest_until ? 1 : recruit(wanted);
   if (members < 2) return false;
   team.work = work;
@@ -174,9 +174,9 @@ static bool lead(size_t count, size_t wanted, task_work *work,
   fegetenv(&team.arithmetic);
   deal(count, members);
   if (work_off(0)) return true;
-  double idle = seconds();
+  double idle = clock_seconds();
   await_ring(team.member);
-  double now = seconds(), lost = (now - idle) - (idle - begun);
+  double now = clock_seconds(), lost = (now - idle) - (idle - begun);
   if (lost > STALL) team.rest_until = now + REST * lost;
   return true;
 }

@@ -110,6 +110,9 @@ void pool_free(struct pool *pool);
 
 enum { MOST_THREADS = 64, MOST_TASKS = (1 << 28) - 1, CACHE_LINE = 64 };
 
+/* The time on a clock that is never set. */
+double clock_seconds(void);
+
 /* How many threads this one may use at present, itself included. */
 size_t thread_count(void);
 void set_thread_count(size_t count);

@@ -1,69 +1,72 @@
 #!/usr/bin/perl
-# costs.pl BUILD
-# How the time and the memory of the command depend on threads, size and options.
+# costs.pl BUILD [small]
+# How the time and the memory of `--tol 1e-6` depend on the threads and the cells.
 use v5.36;
 use autodie;
 use File::Compare qw(compare);
 use FindBin;
 use lib $FindBin::Bin;
-use Timing qw(timed best_time);
+use JSON::PP qw(decode_json);
+use POSIX    qw(_exit);
+use Timing   qw(begin problems problem_file expmid output least_times slurp);
 
-my ($build) = @ARGV;
-my $scratch = "$build/bench";
-my @bare    = qw(--method gauss4 --steps 8 --no-bound);
-my @bounded = qw(--tol 1e-6);
+begin( \@ARGV );
+my @boxes = grep { $_->{kind} eq 'box' } problems();
+my %label = map  { $_->{name} => $_->{label} } @boxes;
 
-sub lines_of ($file) {
-    open my $in, '<', $file;
-    my @lines = <$in>;
-    close $in;
-    return @lines;
-}
-
-# A copy of a benchmark problem, with some keys changed.
-sub variant ( $name, %value ) {
-    my $file = "$scratch/" . join( q{-}, $name, sort keys %value ) . ( $value{cells} // q{} ) . '.ini';
-    open my $out, '>', $file;
-    print {$out} join( q{}, lines_of("tests/bench/$name.ini") ) =~ s/^(\w+) = (.*(?:\n +.*)*)/"$1 = " . ( $value{$1} \/\/ $2 )/gemr;
-    close $out;
-    return $file;
-}
-
-sub command ( $file, $threads, @options ) { return ( "$build/expmid", 'solve', $file, '--threads', $threads, @options ) }
-
-sub row ( $name, $numerator, $denominator ) {
-    printf "%s,%.4g,%.4g,%.4g\n", $name, $numerator, $denominator, $numerator / $denominator;
+sub row ( $measure, $case, $label, $numerator, $denominator ) {
+    printf "%s,%s,%s,%.4g,%.4g,%.4g\n", $measure, $case, $label, $numerator, $denominator, $numerator / $denominator;
     return;
 }
 
-say 'measure,numerator,denominator,ratio';
-for my $name (qw(example3-2d allen-cahn example3-3d)) {
-    my $file = variant($name);
-    timed( 0, command( $file, $_, @bounded, '-o', "$scratch/$_.csv" ) ) // die "$name failed\n" for 1, 2;
-    die "two threads change the result of $name\n" if compare( "$scratch/1.csv", "$scratch/2.csv" );
-    row( "threads-$name-bare",    map { best_time( command( $file, $_, @bare ) ) } 1,    2 );
-    row( "threads-$name-bounded", map { best_time( command( $file, $_, @bounded ) ) } 1, 2 );
+sub unknowns ($command) { return decode_json( output( [ @{$command}, '--json' ] ) )->{unknowns} }
+
+# One thread's seconds over two threads'.
+sub threads ( $measure, $name ) {
+    return row( $measure, $name, $label{$name}, least_times( map { expmid( problem_file($name), $_ ) } 1, 2 ) );
 }
 
-# The second time is scaled to exactly ten times the unknowns of the first.
-for my $case ( [ 'example3-2d', 2, 160, 512 ], [ 'example3-2d', 2, 512, 1600 ], [ 'example3-3d', 3, 64, 140 ] ) {
-    my ( $name, $dimension, @cells ) = @{$case};
-    my ( $small, $large ) = map { best_time( command( variant( $name, cells => $_ ), 1, @bare ) ) } @cells;
-    row( "size-$name-$cells[0]", $large * 10 / ( ( $cells[1] - 1 ) / ( $cells[0] - 1 ) )**$dimension, $small );
+# Starts a process that keeps a processor busy for as long as this one lives.
+sub start_busy () {
+    my ( $parent, $pid ) = ( $$, fork );
+    return $pid if $pid;
+    while ( getppid == $parent ) { my $sum; $sum += $_ for 1 .. 100_000 }
+    return _exit(0);
 }
 
-my %kinds = ( semilinear => variant('example3-2d'), linear => variant( 'example3-2d', source => 'exp(t)*x' ) );
-for my $kind ( sort keys %kinds ) {
-    my ( $with, $without ) = map { best_time( command( $kinds{$kind}, 1, qw(--steps 80 --no-bound), @{$_} ) ) } [], ['--no-estimators'];
-    row( "estimators-$kind", $with - $without, $without );
+say 'measure,case,label,numerator,denominator,ratio';
+for my $name ( map { $_->{name} } @boxes ) {
+    output( expmid( problem_file($name), $_, '-o', "$_.csv" ) ) for 1, 2;
+    die "two threads change the result of $name\n" if compare( '1.csv', '2.csv' );
+    threads( 'threads', $name );
 }
 
-# Peak memory over the size of one vector.
-my $large = variant( 'example3-2d', cells => 1024 );
-for my $case ( [ 'midpoint-bare', qw(--no-bound) ], ['midpoint-bounded'], [ 'gauss3-bare', qw(--method gauss3 --no-bound) ], [ 'gauss3-bounded', qw(--method gauss3) ] ) {
-    my ( $name, @options ) = @{$case};
-    for my $steps ( 4, 16 ) {
-        timed( 0, qw(/usr/bin/time -f %M -o), "$scratch/memory", command( $large, 2, '--steps', $steps, @options ) ) // die "$name failed\n";
-        row( "memory-$name-$steps", ( lines_of("$scratch/memory") )[0] / 1024, 8 * 1023**2 / 2**20 );
+# Only one processor is left idle.
+my @busy = map { start_busy() } 2 .. output( [qw(getconf _NPROCESSORS_ONLN)] );
+threads( 'busy', $_->{name} ) for @boxes;
+kill 'TERM', @busy;
+waitpid $_, 0 for @busy;
+
+# The larger box's seconds are scaled to exactly ten times the unknowns.
+for my $case ( [ 'example3-2d', 160, 512 ], [ 'example3-2d', 512, 1600 ], [ 'example3-3d', 64, 140 ] ) {
+    my ( $name, @cells ) = @{$case};
+    my @commands = map { expmid( problem_file( $name, $_ ), 1 ) } @cells;
+    my ( $few,   $many ) = map { unknowns($_) } @commands;
+    my ( $short, $long ) = least_times(@commands);
+    row( 'size', "$name-$cells[0]", "$label{$name}; $cells[1] and $cells[0] cells", $long * 10 * $few / $many, $short );
+}
+
+# Seconds on a count of cells with a large prime factor, over those on a smooth one.
+for my $cells ( [ 501, 500 ], [ 632, 640 ] ) {
+    my @commands = map { expmid( problem_file( 'example3-2d', $_ ), 1 ) } @{$cells};
+    row( 'cells', $cells->[0], "$cells->[0] and $cells->[1] cells", least_times(@commands) );
+}
+
+# The peak of the whole process over one vector, in MiB.
+for my $case ( [ 'example3-2d', 1024 ], [ 'example3-3d', 100 ], [ 'allen-cahn', 1024 ] ) {
+    for my $side (qw(proved unproved)) {
+        my $command  = expmid( problem_file( @{$case} ), 2, $side eq 'proved' ? () : '--no-bound' );
+        my $unknowns = unknowns( [ qw(/usr/bin/time -f %M -o memory), @{$command} ] );
+        row( "memory-$side", $case->[0], "$label{$case->[0]}; $case->[1] cells", slurp('memory') / 2**10, 8 * $unknowns / 2**20 );
     }
 }

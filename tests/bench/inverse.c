@@ -1,82 +1,89 @@
-/* The preconditioner of the hand-tuned CVODE. */
-#include "operator/grid.h"
-#include "operator/operator.h"
+/* The preconditioner of the tuned CVODE, by FFTW's transforms. */
 #include "peer.h"
 #include <fftw3.h>
 
 struct inverse {
-  expmid_operator *A;
-  fftw_plan forward, backward; /* NULL for our own transforms */
-  double *real, *modes, *lambda, scale;
-  size_t count; /* of real numbers in `modes` */
+  const struct peer *p;
+  fftw_plan forward, backward;
+  size_t count;  /* of real numbers among the modes of one species */
+  double *modes; /* of all species */
+  double *lambda, scale;
 };
 
-static void plan(struct inverse *P, unsigned effort) {
-  const struct grid *g = P->A->grid;
-  int rank = g->box.dimension, size[3] = {0};
-  fftw_r2r_kind kind[] = {FFTW_RODFT00, FFTW_RODFT00, FFTW_RODFT00};
-  bool periodic = g->box.boundary == EXPMID_PERIODIC;
-  for (int d = 0; d < rank; d++) {
-    size[rank - 1 - d] = (int)g->size[d];
-    P->scale /= (double)g->box.cells[d] * (periodic ? 1 : 2);
+/* The eigenvalues of the second difference with h = 1, in FFTW's order.  On a
+ * periodic box the first axis has half its modes, of two numbers each. */
+static void find_eigenvalues(struct inverse *P, size_t first) {
+  const struct peer *p = P->p;
+  double *axis = take_vector(p->side);
+  for (size_t m = 0; m < p->side; m++) {
+    double angle = p->periodic ? PI * (double)m : PI * (double)(m + 1) / 2;
+    axis[m] = 4 * pow(sin(angle / (double)p->cells), 2);
   }
-  if (!periodic) {
-    P->forward = fftw_plan_r2r(rank, size, P->real, P->modes, kind, effort);
-    P->backward = fftw_plan_r2r(rank, size, P->modes, P->real, kind, effort);
-    return;
+  for (size_t line = 0; line < P->count / first; line++) {
+    double others = axis[line % p->side];
+    if (p->dimension == 3) others += axis[line / p->side];
+    for (size_t i = 0; i < first; i++)
+      P->lambda[line * first + i] = others + axis[p->periodic ? i / 2 : i];
   }
-  P->forward =
-      fftw_plan_dft_r2c(rank, size, P->real, (fftw_complex *)P->modes, effort);
-  P->backward =
-      fftw_plan_dft_c2r(rank, size, (fftw_complex *)P->modes, P->real, effort);
-  size_t nx = g->size[0], row = 2 * (nx / 2 + 1);
-  P->count = g->n / nx * row;
-  for (size_t i = 0; i < P->count; i++)
-    P->lambda[i] = P->A->lambda[i / row * nx + i % row / 2];
 }
 
-struct inverse *inverse_alloc(expmid_operator *A, const char *solver) {
-  struct inverse *P = pool_take(&A->pool, 1, sizeof *P);
-  if (!P) return NULL;
-  *P = (struct inverse){A, .scale = 1, .count = A->n};
-  P->real = pool_vector(&A->pool, A->n);
-  P->modes = pool_vector(&A->pool, 2 * A->n);
-  P->lambda = pool_vector(&A->pool, 2 * A->n);
-  if (A->pool.failed) return NULL;
-  memcpy(P->lambda, A->lambda, A->n * sizeof *P->lambda);
-  if (strcmp(solver, "ours") != 0)
-    plan(P, strcmp(solver, "fftw") == 0 ? FFTW_ESTIMATE : FFTW_MEASURE);
+static void plan(struct inverse *P, unsigned effort) {
+  const struct peer *p = P->p;
+  int rank = p->dimension, many = (int)p->species, side = (int)p->side;
+  int size[] = {side, side, side}, points = (int)p->points;
+  double *real = take_vector(p->n);
+  if (p->periodic) {
+    fftw_complex *modes = (fftw_complex *)P->modes;
+    int count = (int)P->count / 2;
+    P->forward = fftw_plan_many_dft_r2c(rank, size, many, real, NULL, 1, points,
+                                        modes, NULL, 1, count, effort);
+    P->backward = fftw_plan_many_dft_c2r(rank, size, many, modes, NULL, 1,
+                                         count, real, NULL, 1, points, effort);
+  } else {
+    fftw_r2r_kind kind[] = {FFTW_RODFT00, FFTW_RODFT00, FFTW_RODFT00};
+    P->forward = P->backward =
+        fftw_plan_many_r2r(rank, size, many, real, NULL, 1, points, P->modes,
+                           NULL, 1, points, kind, effort);
+  }
+}
+
+struct inverse *inverse_alloc(const struct peer *p, bool measure) {
+  size_t first = p->periodic ? 2 * (p->side / 2 + 1) : p->side;
+  size_t count = p->points / p->side * first;
+  struct inverse *P = take(1, sizeof *P);
+  *P = (struct inverse){
+      .p = p,
+      .count = count,
+      .modes = take_vector(p->species * count),
+      .lambda = take_vector(count),
+      .scale = pow((double)p->cells * (p->periodic ? 1 : 2), -p->dimension)};
+  find_eigenvalues(P, first);
+  plan(P, measure ? FFTW_MEASURE : FFTW_ESTIMATE);
   return P;
 }
 
-VECTORISED static void divide(const struct inverse *P, double gamma,
-                              double slope) {
-  double *modes = P->modes, *lambda = P->lambda, scale = P->scale;
-  double diagonal = fmax(0.1, 1 - gamma * slope);
+VECTORISED static void divide(const struct inverse *P, double diagonal,
+                              double weight, double *modes) {
+  const double *lambda = P->lambda, scale = P->scale;
 #pragma omp simd
   for (size_t i = 0; i < P->count; i++)
-    modes[i] *= scale / (diagonal + gamma * lambda[i]);
+    modes[i] *= scale / (diagonal + weight * lambda[i]);
 }
 
-void inverse_apply(struct inverse *P, double gamma, double slope,
-                   const double *r, double *z) {
-  if (P->forward) {
-    memcpy(P->real, r, P->A->n * sizeof *r);
-    fftw_execute(P->forward);
-  } else {
-    P->A->backend->enter(P->A, r, P->modes);
-  }
-  divide(P, gamma, slope);
-  if (P->forward) {
-    fftw_execute(P->backward);
-    memcpy(z, P->real, P->A->n * sizeof *z);
-  } else {
-    P->A->backend->leave(P->A, P->modes, z);
-  }
-}
-
-void inverse_free(struct inverse *P) {
-  if (!P || !P->forward) return;
-  fftw_destroy_plan(P->forward);
-  fftw_destroy_plan(P->backward);
+void inverse_apply(const struct inverse *P, double gamma, const double *slope,
+                   double *r, double *z) {
+  const struct peer *p = P->p;
+  const double least_diagonal = 0.1;
+  fftw_complex *modes = (fftw_complex *)P->modes;
+  if (p->periodic)
+    fftw_execute_dft_r2c(P->forward, r, modes);
+  else
+    fftw_execute_r2r(P->forward, r, P->modes);
+  for (size_t s = 0; s < p->species; s++)
+    divide(P, fmax(least_diagonal, 1 - gamma * slope[s]), gamma * p->weight[s],
+           P->modes + s * P->count);
+  if (p->periodic)
+    fftw_execute_dft_c2r(P->backward, modes, z);
+  else
+    fftw_execute_r2r(P->backward, P->modes, z);
 }

@@ -33,6 +33,11 @@ VECTORISED static void product(N_Vector x, N_Vector y, N_Vector z) {
   FOR_ALL(z) zs[i] = xs[i] * ys[i];
 }
 
+VECTORISED static void quotient(N_Vector x, N_Vector y, N_Vector z) {
+  double *xs = NV_DATA_S(x), *ys = NV_DATA_S(y), *zs = NV_DATA_S(z);
+  FOR_ALL(z) zs[i] = xs[i] / ys[i];
+}
+
 VECTORISED static void absolute(N_Vector x, N_Vector z) {
   double *xs = NV_DATA_S(x), *zs = NV_DATA_S(z);
   FOR_ALL(z) zs[i] = fabs(xs[i]);
@@ -58,8 +63,16 @@ VECTORISED static double weighted_rms(N_Vector x, N_Vector w) {
   return sqrt(sum / (double)NV_LENGTH_S(x));
 }
 
-void optimise_loops(void *vector) {
-  N_Vector_Ops ops = ((N_Vector)vector)->ops;
+static N_Vector padded_clone(N_Vector model) {
+  N_Vector v = N_VCloneEmpty(model);
+  if (v) NV_DATA_S(v) = take_vector((size_t)NV_LENGTH_S(v));
+  return v;
+}
+
+void optimise_loops(N_Vector vector) {
+  N_Vector_Ops ops = vector->ops;
+  ops->nvclone = padded_clone;
+  ops->nvdiv = quotient;
   ops->nvlinearsum = linear_sum;
   ops->nvscale = scale;
   ops->nvaddconst = add_constant;
