@@ -2,7 +2,6 @@
 # The slowest go first.
 SLOW    := tests/install.t tests/large.t
 SCRIPTS := $(SLOW) $(filter-out $(SLOW),$(wildcard tests/*.t))
-CHECKED := $(patsubst %,$(B)/data/%.csv,$(TABLES) backends short-sweep lanczos)
 PROVE    = BUILD=$(B) CC='$(CC)' prove -j$(JOBS) --exec ''
 
 .PHONY: check checked sanitize sweep
@@ -15,6 +14,7 @@ check: | $(AFTER_SETUP) ## verify the orders, indices, bounds and error paths
 	@$(MAKE) --no-print-directory $(PARALLEL) checked
 	@$(NEED) prove gnuplot $(PKG_CONFIG)
 	$(PROVE) $(SCRIPTS) $(TESTS)
+	$(SUMMARY)
 
 # The sanitizers change neither what is installed nor how much memory is due.
 sanitize: tangle ## the same tests under AddressSanitizer and UBSan

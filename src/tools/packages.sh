@@ -3,7 +3,7 @@
 # packages.sh need TOOL...      stops, in one line, at a tool that is missing
 set -eu
 
-packages='gcc libc6-dev binutils make perl pkgconf noweb libgsl-dev libfftw3-dev
+packages='gcc libc6-dev binutils make perl pkgconf noweb libgsl-dev
   libsuitesparse-dev libmuparser-dev libinih-dev gnuplot-nox texlive-latex-base
   texlive-latex-recommended texlive-fonts-recommended lmodern clang
   clang-format clang-tidy libomp-dev shellcheck libperl-critic-perl groff-base time'

@@ -105,6 +105,7 @@ static bool work_off(size_t me) {
 
 static void *serve(void *member) {
   struct member *m = member;
+  roam_all_places();
   for (await_ring(m); !team.dismissed; await_ring(m))
     if (work_off((size_t)(m - team.member))) ring(team.member);
   return NULL;

@@ -116,6 +116,8 @@ double clock_seconds(void);
 /* How many threads this one may use at present, itself included. */
 size_t thread_count(void);
 void set_thread_count(size_t count);
+/* Lets a new thread run on any processor that OpenMP has been given. */
+void roam_all_places(void);
 
 /* Between these two, the OpenMP loops of other libraries start no threads.  The
  * second takes what the first returned. */
