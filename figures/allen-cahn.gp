@@ -11,7 +11,7 @@ array titles[2] = ['As stated', 'As it seems to have been run']
 set multiplot layout 1, 2 margins 0.08, 0.98, 0.18, 0.89 spacing 0.07
 do for [n = 1:2] {
   set title titles[n] offset 0, -0.8
-  if (n == 1) { set ylabel '$u$'; set key top left maxrows 3 width -7 } else { unset ylabel; unset key }
+  if (n == 1) { set ylabel '$u$'; unset key } else { unset ylabel; set key bottom right samplen 1.5 spacing 1.05 maxrows 3 }
   plot for [i = 1:5] 'build/data/allen-cahn.csv' using 'x':(where(word(problems, n).' '.word(times, i), 'u')) \
     with lines linecolor rgb word(shades, i) title sprintf('$t=%s$', word(times, i))
 }

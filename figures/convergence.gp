@@ -1,4 +1,4 @@
-eval figure(11)
+eval figure(10.2)
 set format xy power
 set xrange [2.5e-3:0.12]; set yrange [1e-7:3e-2]
 set multiplot layout 2, 2 margins 0.07, 0.99, 0.09, 0.98 spacing 0.08, 0.08

@@ -1,4 +1,4 @@
-eval figure(4.8)
+eval figure(4.5)
 set logscale x 2
 set xrange [8:400]
 set xtics 10, 2

@@ -8,7 +8,7 @@ if (png) {
 }
 set multiplot layout 1, 3 margins 0.06, 0.99, 0.18, 0.89 spacing 0.075
 
-set title 'Ours against the printed values' offset 0, -0.8
+set title 'Relative gap to the printed values' offset 0, -0.8
 set logscale y
 set yrange [1e-7:3e3]
 set ytics 1e-6, 100, 1
@@ -21,7 +21,7 @@ apart(name) = abs(column(name) / column('printed') - 1) + 1e-7
 plot 'tables/printed.csv' using 0:(apart('stated')) with points linetype 2 pointtype 6 pointsize 0.24 title 'as stated', \
   '' using 0:(apart('inferred')) with points linetype 1 pointsize 0.14 title 'as inferred'
 
-set title 'Left side over right side'
+set title 'Counterexample: left over right'
 unset logscale y
 set format y '%g'
 set yrange [0:3.5]
@@ -30,7 +30,7 @@ set logscale x 2
 set xrange [8:400]
 set xtics 10, 2 scale 0.5, 0
 set xlabel 'steps'
-set key at graph 0.08, 0.74 left samplen 1.5
+set key at graph 0.17, 0.67 left samplen 1.2 spacing 1.05
 plot 1 with lines linetype 9 notitle, \
   'tables/counterexample.csv' using 'N':'theorem2' linetype 2 title 'Theorem 2', \
   '' using 'N':'repair' linetype 3 title 'repaired', \

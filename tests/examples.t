@@ -73,9 +73,9 @@ within( 1.95, 2.05, [ $counter[-1]{R_check_order} ], 'there the repaired residua
 within( 0, 1, column( 'nodal', @counter, fresh('corollary') ), 'there the bound at the nodes holds' );
 near( column( 'corollary', fresh('corollary') ), [ 0.52, 1.66, 3.74, 20.8 ], 0.01, 'over short times the corollary fails, as in a separate computation' );
 
-my $parabola = ( fresh('parabola') )[-1];
-within( 1.7, 1.8,  [ $parabola->{R_check_order} ],   'for u = t x (1 - x) the repaired residual has order 7/4 in V*' );
-within( 1.2, 1.35, [ $parabola->{R_check_H_order} ], 'and 5/4 in H' );
+my $parabola = ( fresh('parabola') )[2];
+within( 1.7, 1.8, [ $parabola->{R_check_order} ],   'for u = t x (1 - x) the repaired residual has order 7/4 in V*' );
+within( 1.2, 1.3, [ $parabola->{R_check_H_order} ], 'and 5/4 in H' );
 
 for my $row ( fresh('orders') ) {
     my $stages = int( ( $row->{classical} + 1 ) / 2 );
