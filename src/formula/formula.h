@@ -85,7 +85,8 @@ bool formula_affine(const struct formula *f);
 /* It may have a kink or a jump that is not among its switches. */
 bool formula_rough(const struct formula *f);
 
-/* The value at one point, with every array 0.  A NULL x is the origin. */
+/* The value at one point, with every array 0.  A NULL x is the origin. NaN if
+ * memory runs out. */
 double formula_at(const struct formula *f, const double x[3], double t);
 
 /* At time t a part that depends on t alone changes its branch.  Rounding leaves
@@ -119,6 +120,11 @@ typedef void locator(const void *points, size_t i, double x[3]);
 struct field *field_alloc(const struct formula *f, size_t n, locator *locate,
                           const void *points);
 void field_free(struct field *field);
+
+/* Whether some == or != compares functions of space that are equal at none of
+ * the points. */
+bool formula_never_equal(const struct formula *f, size_t n, locator *locate,
+                         const void *points);
 
 /* Where the argument of sqrt, a fractional power, a logarithm, asin, acos or
  * acosh depends on a species, and is outside the domain, the nearest number

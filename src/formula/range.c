@@ -1,0 +1,228 @@
+/* The range of an operation on intervals, rounded outward.  An end that is NaN
+ * comes from data that are, and decides nothing. */
+#include "formula/exponential.h"
+#include "formula/tree.h"
+
+typedef struct interval interval;
+#define EVERYTHING ((interval){-INFINITY, INFINITY})
+
+/* An end keeps its sign, and 0 stays 0.  Overflow does not move it inward. */
+INLINE double down(double x, double error) {
+  double y = x * choose(x > 0, 1 - error, 1 + error);
+  return y > DBL_MAX ? DBL_MAX : y;
+}
+
+INLINE double up(double x, double error) { return -down(-x, error); }
+
+INLINE interval outward(double lo, double hi, double error) {
+  return (interval){down(lo, error), up(hi, error)};
+}
+
+/* One of the two differences is exact, so the test finds every rounding. */
+INLINE double sum_down(double a, double b) {
+  double s = a + b;
+  return choose((s - a == b) & (s - b == a), s, down(s, ARITHMETIC_ERROR));
+}
+
+INLINE interval negative(interval a) { return (interval){-a.hi, -a.lo}; }
+
+INLINE interval sum(interval a, interval b) {
+  return (interval){sum_down(a.lo, b.lo), -sum_down(-a.hi, -b.hi)};
+}
+
+INLINE interval corners(double p, double q, double r, double s, double error) {
+  return outward(lesser(lesser(p, q), lesser(r, s)),
+                 greater(greater(p, q), greater(r, s)), error);
+}
+
+INLINE interval times(interval a, interval b) {
+  return corners(product(a.lo, b.lo), product(a.lo, b.hi), product(a.hi, b.lo),
+                 product(a.hi, b.hi), ARITHMETIC_ERROR);
+}
+
+/* An end at 0 leaves the other side bounded.  The product that follows allows
+ * for the rounding. */
+INLINE interval reciprocal(interval a) {
+  bool positive = (a.lo >= 0) & (a.hi > 0), minus = (a.hi <= 0) & (a.lo < 0);
+  double lo = 1 / a.hi, hi = 1 / a.lo;
+  lo = choose(lo > DBL_MAX, DBL_MAX, lo);
+  hi = choose(hi < -DBL_MAX, -DBL_MAX, hi);
+  return (interval){choose(positive | (a.hi < 0), lo, -INFINITY),
+                    choose(minus | (a.lo > 0), hi, INFINITY)};
+}
+
+INLINE interval magnitude(interval a) {
+  return (interval){greater(greater(a.lo, -a.hi), 0), greater(-a.lo, a.hi)};
+}
+
+INLINE interval to_whole_power(interval a, int n) {
+  interval m = magnitude(a);
+  return outward(whole_power(choose(n % 2, a.lo, m.lo), n),
+                 whole_power(choose(n % 2, a.hi, m.hi), n), LIBRARY_ERROR);
+}
+
+static interval power(interval a, interval b) {
+  bool exact = b.lo == b.hi, whole = !(ceil(b.lo) > b.hi);
+  if (!(a.lo >= 0) && whole) {
+    if (b.lo < 0 && !(a.hi < 0)) return EVERYTHING;
+    interval m = magnitude(a);
+    interval p = corners(pow(m.lo, b.lo), pow(m.hi, b.lo), pow(m.lo, b.hi),
+                         pow(m.hi, b.hi), LIBRARY_ERROR);
+    if (!exact) return (interval){-p.hi, p.hi};
+    if (fmod(b.lo, 2) == 0) return p;
+    return a.hi < 0 ? negative(p)
+                    : outward(pow(a.lo, b.lo), pow(a.hi, b.lo), LIBRARY_ERROR);
+  }
+  if (!(a.hi >= 0)) return EVERYTHING;
+  double lo = greater(a.lo, 0), hi = fabs(a.hi);
+  double p = pow(lo, b.lo), q = pow(hi, b.lo);
+  return corners(p, q, exact ? p : pow(lo, b.hi), exact ? q : pow(hi, b.hi),
+                 LIBRARY_ERROR);
+}
+
+/* Away from the cut and the origin, the extreme angles are those of corners. */
+static interval angle(interval y, interval x) {
+  if (!(y.lo > 0 || y.hi < 0 || x.lo > 0 || (y.lo == y.hi && x.hi < 0)))
+    return outward(-PI, PI, LIBRARY_ERROR);
+  return corners(atan2(y.lo, x.lo), atan2(y.lo, x.hi), atan2(y.hi, x.lo),
+                 atan2(y.hi, x.hi), LIBRARY_ERROR);
+}
+
+/* A test that surely holds, surely fails, or is undecided. */
+INLINE interval verdict(bool holds, bool fails) {
+  return (interval){choose(holds, 1, 0), choose(fails & !holds, 0, 1)};
+}
+
+INLINE bool coincide(interval a, interval b) {
+  return (a.lo >= b.hi) & (a.hi <= b.lo);
+}
+
+INLINE bool apart(interval a, interval b) {
+  return (a.lo > b.hi) | (a.hi < b.lo);
+}
+
+INLINE interval chosen(interval a, interval b, interval test) {
+  bool holds = test.lo > 0, fails = test.hi == 0;
+  return (interval){
+      choose(holds, b.lo, choose(fails, a.lo, lesser(a.lo, b.lo))),
+      choose(holds, b.hi, choose(fails, a.hi, greater(a.hi, b.hi)))};
+}
+
+struct interval domain_of(enum operation o) {
+  switch (o) {
+  case SQRT: return (interval){0, INFINITY};
+  case LOG:
+  case LOG2:
+  case LOG10: return (interval){DBL_TRUE_MIN, INFINITY};
+  case ASIN:
+  case ACOS:
+  case ATANH: return (interval){-1, 1};
+  case ACOSH: return (interval){1, INFINITY};
+  default: return EVERYTHING;
+  }
+}
+
+/* Shorter than pi, so it holds at most one zero of sin or cos. */
+static const double short_arc = 3;
+
+/* On a short arc, the signs of the slope at the ends show an extremum. */
+static interval arc(enum operation o, double lo, double hi) {
+  double s[2] = {sin(lo), sin(hi)}, c[2] = {cos(lo), cos(hi)};
+  const double *f = o == SIN ? s : c;
+  double before = o == SIN ? c[0] : -s[0], after = o == SIN ? c[1] : -s[1];
+  interval y = outward(fmin(f[0], f[1]), fmax(f[0], f[1]), LIBRARY_ERROR);
+  return (interval){before < 0 && after > 0 ? -1 : fmax(y.lo, -1),
+                    before > 0 && after < 0 ? 1 : fmin(y.hi, 1)};
+}
+
+static interval wave(enum operation o, interval a) {
+  if (a.hi - a.lo <= short_arc) return arc(o, a.lo, a.hi);
+  double middle = a.lo / 2 + a.hi / 2;
+  if (!(middle - a.lo <= short_arc && a.hi - middle <= short_arc))
+    return (interval){-1, 1};
+  interval p = arc(o, a.lo, middle), q = arc(o, middle, a.hi);
+  return (interval){fmin(p.lo, q.lo), fmax(p.hi, q.hi)};
+}
+
+/* The others are monotone in a or in |a|, tan between its poles. */
+static interval function_range(enum operation o, interval a) {
+  if (o == SIN || o == COS) return wave(o, a);
+  if (o == TAN && !(a.hi - a.lo <= short_arc && cos(a.lo) * cos(a.hi) > 0))
+    return EVERYTHING;
+  if (o == COSH || o == SECH) a = magnitude(a);
+  interval domain = domain_of(o);
+  domain.lo = trunc(domain.lo);
+  if (apart(a, domain)) return EVERYTHING;
+  double p = function_value(o, greater(a.lo, domain.lo)),
+         q = function_value(o, lesser(a.hi, domain.hi));
+  if (is_step(o)) return (interval){p, q};
+  interval y = corners(p, q, p, q, LIBRARY_ERROR);
+  if (o == TANH || o == SECH || o == ERF)
+    return (interval){greater(y.lo, -1), lesser(y.hi, 1)};
+  return y;
+}
+
+#define A ((interval){in0[i], in1[i]})
+#define B ((interval){in2[i], in3[i]})
+#define C ((interval){in4[i], in5[i]})
+#define ALL(...)                                                               \
+  EACH_POINT(i) store(lo + i, hi + i, __VA_ARGS__);                            \
+  return
+
+INLINE void store(double *lo, double *hi, interval y) {
+  *lo = y.lo;
+  *hi = y.hi;
+}
+
+VECTORISED static void ranges(const struct node *node, size_t n,
+                              const double *const *in, double *restrict lo,
+                              double *restrict hi) {
+  const double *in0 = in[0], *in1 = in[1], *in2 = in[2], *in3 = in[3],
+               *in4 = in[4], *in5 = in[5];
+  int exponent = node->operation == WHOLE_POWER ? (int)node->number : 0;
+  switch (node->operation) {
+  case NEGATE: ALL(negative(A));
+  case ADD: ALL(sum(A, B));
+  case SUBTRACT: ALL(sum(A, negative(B)));
+  case MULTIPLY:
+  case PRODUCT: ALL(times(A, B));
+  case DIVIDE: ALL(times(A, reciprocal(B)));
+  case WHOLE_POWER:
+    if (exponent == 2) {
+      ALL(to_whole_power(A, 2));
+    }
+    ALL(to_whole_power(A, exponent));
+  case POWER: ALL(power(A, B));
+  case ATAN2: ALL(angle(A, B));
+  case IF: ALL(chosen(A, B, C));
+  case MIN: ALL((interval){lesser(A.lo, B.lo), lesser(A.hi, B.hi)});
+  case MAX: ALL((interval){greater(A.lo, B.lo), greater(A.hi, B.hi)});
+  case ABS: ALL(magnitude(A));
+  case LESS: ALL(verdict(A.hi < B.lo, A.lo >= B.hi));
+  case AT_MOST: ALL(verdict(A.hi <= B.lo, A.lo > B.hi));
+  case EQUAL: ALL(verdict(coincide(A, B), apart(A, B)));
+  case UNEQUAL: ALL(verdict(apart(A, B), coincide(A, B)));
+  case ABOVE: ALL(verdict(A.lo >= B.hi, A.hi <= B.lo));
+  case IMPULSE: ALL((interval){0, choose(A.lo == A.hi, 0, INFINITY)});
+  case EXP:
+    ALL(outward(exponential(A.lo), exponential(A.hi), ARITHMETIC_ERROR));
+  default: ALL(function_range(node->operation, A));
+  }
+}
+
+void range_kernel(const struct node *node, size_t n, const double *const *in,
+                  double *restrict first, double *restrict second) {
+  ranges(node, n, in, first, second);
+}
+
+VECTORISED static void spreads(size_t n, const double *centre,
+                               const double *reach, double *restrict lo,
+                               double *restrict hi) {
+  ALL(sum((interval){centre[i], centre[i]}, (interval){-reach[i], reach[i]}));
+}
+
+void spread_kernel(const struct node *node, size_t n, const double *const *in,
+                   double *restrict first, double *restrict second) {
+  (void)node;
+  spreads(n, in[0], in[1], first, second);
+}
