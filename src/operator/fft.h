@@ -6,6 +6,7 @@
 #ifndef FFT_H
 #define FFT_H
 
+#include "operator/unrolled.h"
 #include "vector/vector.h"
 
 enum { NARROW = 1, WIDE = 8 };
@@ -31,7 +32,6 @@ INLINE double *row(struct panel p, size_t j) {
        : kernel((struct panel){(p).at, (p).step, NARROW}, __VA_ARGS__))
 #define EACH_LINE(l, count)                                                    \
   _Pragma("omp simd") for (size_t l = 0; (l) < (count); (l)++)
-#define UNROLLED _Pragma("GCC unroll 8")
 
 /* C's complex product guards against infinities, and is not vectorised. */
 typedef struct {

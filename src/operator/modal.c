@@ -45,7 +45,9 @@ static const double GAP_MARGIN = 1 + 1e-9;
 /* A sum of squares below TINY may have lost to underflow. */
 static const double TINY = 1e-240, RESCALE = 0x1p600;
 
-static void tabulate(struct modes *job) {
+/* An exponential is dropped only where that of the slowest mode dwarfs it, so
+ * that a solution which merely decays keeps its relative accuracy. */
+static void tabulate(struct modes *job, double lambda_1) {
   const struct flow *f = job->f;
   job->per_factorial[0] = 1;
   for (size_t m = 1; m <= STAGES; m++)
@@ -54,6 +56,8 @@ static void tabulate(struct modes *job) {
     job->power[i][0] = 1;
     for (size_t m = 1; m < TERMS; m++)
       job->power[i][m] = job->power[i][m - 1] * (f->c[i] / (double)m);
+    double slowest = f->c[i] * f->k * (lambda_1 + job->kappa);
+    job->faded[i] = fmin(FADED, fmax(0, slowest) + UNSEEN);
     job->back[i] = i < f->fitted;
     for (size_t j = 0; i < f->fitted && j < f->fitted; j++)
       if (j != i) job->back[i] *= f->c[j] / (f->c[j] - f->c[i]);
@@ -66,7 +70,7 @@ int diagonal_flow(expmid_operator *A, struct flow *f) {
   job.lambda = A->lambda;
   job.kappa = f->kappa ? f->kappa[0] : 0;
   job.scale = 1;
-  tabulate(&job);
+  tabulate(&job, A->lambda_1);
   double squares[SQUARES], lebesgue = 0;
   share_totals(A->n, flow_range, &job, SQUARES, 0, squares);
   f->error = f->rounding = f->gap = 0;

@@ -45,7 +45,7 @@ static size_t panels_of(const struct transform *t, int d) {
 /* Transposes WIDE points of ROW lines. */
 INLINE void turn(double *const *line, double *panel, bool in) {
   EACH_LINE(j, WIDE) {
-    _Pragma("GCC unroll 16") for (size_t l = 0; l < ROW; l++) {
+    UNROLLED for (size_t l = 0; l < ROW; l++) {
       if (in)
         panel[j * ROW + l] = line[l][j];
       else
@@ -62,7 +62,7 @@ INLINE void turn_wide(struct rows r, size_t count, size_t size, double *panel,
   for (size_t next = 0; next < size; next += WIDE) {
     size_t j = lesser(next, r.reach - WIDE);
     double *at = r.at + j / ROW * r.jump + j % ROW;
-    _Pragma("GCC unroll 16") for (size_t l = 0; l < ROW; l++) {
+    UNROLLED for (size_t l = 0; l < ROW; l++) {
       line[l] = l < count ? at + l * r.pitch : absent;
     }
     turn(line, panel + j * ROW, in);
