@@ -56,11 +56,12 @@ static void widen(double *most, long double ratio) {
   if (!(ratio <= *most)) *most = isnan(ratio) ? INFINITY : (double)ratio;
 }
 
-/* The step is 1/4, and kappa supplies half of a positive x. */
+/* The step is 1/4.  For an odd q, kappa supplies half of a positive x;
+ * otherwise the mode shares its block with slow ones, those of the padding. */
 static void try_mode(const struct mode *m, size_t q, struct ratios *r) {
   struct pool pool = {0};
   double *start = pool_vector(&pool, 1), *p[STAGES], *z[MOST_TIMES];
-  double c[MOST_TIMES], weight = 0, kappa = fmax(0, 2 * m->x);
+  double c[MOST_TIMES], weight = 0, kappa = q % 2 ? fmax(0, 2 * m->x) : 0;
   expmid_operator A = {.n = 1, .lambda = pool_vector(&pool, 1)};
   pool_vectors(&pool, 1, m->s, p);
   pool_vectors(&pool, 1, q + 1, z);
@@ -97,6 +98,19 @@ static struct ratios try_many(double from, double to, double size) {
   return r;
 }
 
+static void test_decay(void) {
+  static double start[3 * LANES], lambda[3 * LANES], z[3 * LANES];
+  for (size_t l = 0; l < LANES; l++) {
+    start[l] = 1;
+    lambda[l] = 300 + (double)l;
+  }
+  expmid_operator A = {.n = LANES, .lambda = lambda, .lambda_1 = lambda[0]};
+  struct flow f = {1, start, .count = 1, &(double){1}, &(double *){z}};
+  REQUIRE(!diagonal_flow(&A, &f));
+  ok(near(z[0], exp(-300), 4 * DBL_EPSILON),
+     "a solution that merely decays keeps its relative accuracy");
+}
+
 int main(void) {
   static const struct {
     const char *what;
@@ -113,5 +127,6 @@ int main(void) {
        "%s: the gap is a bound, within a factor of %.3f", cases[i].what,
        r.excess);
   }
+  test_decay();
   return done_testing();
 }

@@ -4,7 +4,7 @@
 /* Costs are in operations for each unknown, as in fft_cost.  A step also has a
  * cost of its own, which matters only on short lines. */
 static const double MOVING = 10, FOLDING = 3, MIXING = 5, CHIRPING = 24;
-static const double PER_STEP = 60, PER_ENTRY = 1.5;
+static const double PER_STEP = 60, PER_ENTRY = 2.5;
 enum { MOST_STEPS = 2 * 25 + 1 }; /* 2^25 > EXPMID_MAX_UNKNOWNS */
 
 static struct step line(enum shape shape, size_t cells) {

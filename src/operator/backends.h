@@ -33,6 +33,12 @@ int diagonal_apply(expmid_operator *A, const double *v, double *Av);
 int diagonal_solve(expmid_operator *A, const double *v, double *x);
 int diagonal_flow(expmid_operator *A, struct flow *f);
 
+/* The gap of a flow is the norm of z(0) less the sum of weight[i] z(c[i]), over
+ * all `count` times.  This sets the weights, and returns the sum of their
+ * moduli.  The margin is for the rounding of Gauss's points and of the norm. */
+double lagrange_at_0(const struct flow *f, double *weight);
+#define GAP_MARGIN (1 + 1e-8)
+
 /* For back ends whose coordinates are the user's. */
 void nodal_copy(expmid_operator *A, const double *from, double *to);
 double nodal_dot(expmid_operator *A, const double *v, const double *w);

@@ -20,8 +20,8 @@ struct modes {
   double scale;                    /* of the terms of both sums of squares */
   double power[MOST_TIMES][TERMS]; /* c[i]^m / m! */
   double back[MOST_TIMES];         /* Lagrange's polynomials at c = 0 */
-  double faded[MOST_TIMES]; /* a larger c[i] x leaves no exponential */
-  double per_factorial[STAGES + 1];
+  double faded[MOST_TIMES];        /* a larger c[i] x leaves no exponential */
+  double per_factorial[TERMS];
 };
 
 /* Computes z, and if f->fitted, sums of squares over the modes: of the size of
@@ -29,10 +29,10 @@ struct modes {
 enum { SIZE, GAP, SQUARES };
 range_totals flow_range;
 
-/* e^-x for x >= 0, since the library's exp cannot be vectorised.  It is 2^n e^r
- * with |r| <= ln(2) / 2.  Adding 3 * 2^51 rounds n to an integer and leaves it
- * in the low bits, from where a shift makes 2^n.  Pade's (6, 6) approximant is
- * within 1e-18 of e^r. */
+/* e^-x for x >= 0, vectorised, and with the same bits on every processor.  It
+ * is 2^n e^r with |r| <= ln(2) / 2.  Adding 3 * 2^51 rounds n to an integer and
+ * leaves it in the low bits, from where a shift makes 2^n.  Pade's (6, 6)
+ * approximant is within 1e-18 of e^r. */
 INLINE double decay(double x) {
   union {
     double value;
@@ -97,7 +97,8 @@ INLINE size_t taylor_terms(size_t s, struct span span) {
 INLINE void add_terms(double *z, const double *power, double (*a)[LANES]) {
   EACH_LANE(l) {
     double sum = z[l];
-    UNROLLED for (size_t m = STAGES; m > 0; m--) sum += power[m - 1] * a[m - 1][l];
+    UNROLLED for (size_t m = STAGES; m > 0; m--) sum +=
+        power[m - 1] * a[m - 1][l];
     z[l] = sum;
   }
 }
@@ -117,7 +118,8 @@ INLINE void add_squares(const struct modes *job, const double *x,
       stiff += w[m - 1] * a_m;
       slow += w[m] * term;
     }
-    sum[SIZE][l] += squared(scale * (fabs(start[l]) + (x[l] < 1 ? slow : stiff)));
+    sum[SIZE][l] +=
+        squared(scale * (fabs(start[l]) + (x[l] < 1 ? slow : stiff)));
     sum[GAP][l] += squared(scale * gap[l] * (x[l] < 0 ? 1 - 2 * x[l] : 1));
   }
 }

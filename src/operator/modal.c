@@ -39,39 +39,48 @@ int diagonal_solve(expmid_operator *A, const double *v, double *x) {
 
 /* The error of each z, in units of the size of its terms. */
 static const double FLOW_ROUNDING = 8 * DBL_EPSILON;
-/* The Gauss points are rounded, so that their product is not quite Legendre's
- * polynomial; and so are the sums over the modes. */
-static const double GAP_MARGIN = 1 + 1e-9;
 /* A sum of squares below TINY may have lost to underflow. */
 static const double TINY = 1e-240, RESCALE = 0x1p600;
+
+double lagrange_at_0(const struct flow *f, double *weight) {
+  double sum = 0;
+  for (size_t i = 0; i < f->count; i++) {
+    double above = i < f->fitted, below = 1;
+    for (size_t j = 0; i < f->fitted && j < f->fitted; j++) {
+      if (j == i) continue;
+      above *= f->c[j];
+      below *= f->c[j] - f->c[i];
+    }
+    weight[i] = above / below;
+    sum += fabs(weight[i]);
+  }
+  return sum;
+}
 
 /* An exponential is dropped only where that of the slowest mode dwarfs it, so
  * that a solution which merely decays keeps its relative accuracy. */
 static void tabulate(struct modes *job, double lambda_1) {
   const struct flow *f = job->f;
-  job->per_factorial[0] = 1;
-  for (size_t m = 1; m <= STAGES; m++)
-    job->per_factorial[m] = job->per_factorial[m - 1] / (double)m;
+  double factorial = 1;
+  for (size_t m = 0; m < TERMS; factorial *= (double)++m)
+    job->per_factorial[m] = 1 / factorial;
   for (size_t i = 0; i < f->count; i++) {
-    job->power[i][0] = 1;
-    for (size_t m = 1; m < TERMS; m++)
-      job->power[i][m] = job->power[i][m - 1] * (f->c[i] / (double)m);
-    double slowest = f->c[i] * f->k * (lambda_1 + job->kappa);
+    double power = 1, slowest = f->c[i] * f->k * (lambda_1 + job->kappa);
+    for (size_t m = 0; m < TERMS; m++, power *= f->c[i])
+      job->power[i][m] = power * job->per_factorial[m];
     job->faded[i] = fmin(FADED, fmax(0, slowest) + UNSEEN);
-    job->back[i] = i < f->fitted;
-    for (size_t j = 0; i < f->fitted && j < f->fitted; j++)
-      if (j != i) job->back[i] *= f->c[j] / (f->c[j] - f->c[i]);
   }
 }
 
 int diagonal_flow(expmid_operator *A, struct flow *f) {
+  if (f->s > STAGES) return fail(A, GSL_EINVAL, "there are too many stages");
   struct modes job;
   job.f = f;
   job.lambda = A->lambda;
   job.kappa = f->kappa ? f->kappa[0] : 0;
   job.scale = 1;
   tabulate(&job, A->lambda_1);
-  double squares[SQUARES], lebesgue = 0;
+  double squares[SQUARES], lebesgue = lagrange_at_0(f, job.back);
   share_totals(A->n, flow_range, &job, SQUARES, 0, squares);
   f->error = f->rounding = f->gap = 0;
   if (!f->fitted) return GSL_SUCCESS;
@@ -81,7 +90,6 @@ int diagonal_flow(expmid_operator *A, struct flow *f) {
   }
   f->rounding = FLOW_ROUNDING * sqrt(squares[SIZE]) / job.scale;
   if (squares[SIZE] > 0) f->rounding += FLUSHED * sqrt((double)A->n);
-  for (size_t i = 0; i < f->fitted; i++) lebesgue += fabs(job.back[i]);
   f->gap = GAP_MARGIN * sqrt(squares[GAP]) / job.scale + lebesgue * f->rounding;
   return GSL_SUCCESS;
 }

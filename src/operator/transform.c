@@ -15,6 +15,10 @@ enum {
   SHORT_LINE = 4096
 };
 
+/* The model of round-off begins at this many epsilons, and gains one for every
+ * factor of 16 in the unknowns.  tests/boxes.c holds the transforms to it. */
+static const double ROUNDING = 6;
+
 struct transform {
   int dimension;
   struct axis axis[3];
@@ -282,6 +286,6 @@ int spectral_attach(expmid_operator *A) {
   A->grounded = true;
   if (grid_is_still(A->grid)) return still_attach(A);
   A->backend = &spectral;
-  A->rounding = (8 + log2((double)A->n)) * DBL_EPSILON;
+  A->rounding = (ROUNDING + log2((double)A->n) / 4) * DBL_EPSILON;
   return plan(A);
 }

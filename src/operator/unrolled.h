@@ -1,0 +1,8 @@
+/* Inside a loop over lanes, a short loop must be unrolled before the outer one
+ * can be vectorised, with its variables in registers. */
+#ifndef UNROLLED_H
+#define UNROLLED_H
+
+#define UNROLLED _Pragma("GCC unroll 16")
+
+#endif
