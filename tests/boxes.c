@@ -25,7 +25,7 @@ static struct medium medium_of(double diffusion, size_t x, size_t y, size_t z) {
   return (struct medium){{{ends[x][0], ends[x][1]},
                           {ends[y][0], ends[y][1]},
                           {ends[z][0], ends[z][1]}},
-                         diffusion};
+                         .diffusion = diffusion};
 }
 
 static expmid_operator *make(const struct box *box, expmid_backend backend) {
@@ -286,7 +286,7 @@ static void test_faces(void) {
   A->backend->enter(A, b, b);
   REQUIRE(!A->backend->solve(A, b, A->work));
   A->backend->leave(A, A->work, b);
-  ok(A->points == 7 * 4 && apart(A, b, u) < 1e-14,
+  ok(A->points == (size_t)7 * 4 && apart(A, b, u) < 1e-14,
      "values and fluxes on the faces hold a linear function steady");
   expmid_operator_free(A);
 }
@@ -297,7 +297,7 @@ static void flow_of(expmid_operator *A, struct flow *f, double *u) {
   pool_vectors(&A->pool, A->n, 2, z);
   REQUIRE(!A->pool.failed);
   A->backend->enter(A, u, u);
-  struct flow asked = {0.3, u, 1, &p, 2, c, z, 1e-12, f->kappa, 2};
+  struct flow asked = {0.3, u, 1, &p, 2, c, z, 1e-12, f->kappa, .fitted = 2};
   REQUIRE(!A->backend->flow(A, &asked));
   A->backend->leave(A, z[1], u);
   *f = (struct flow){.gap = asked.gap};

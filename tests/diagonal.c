@@ -73,7 +73,7 @@ static void try_mode(const struct mode *m, size_t q, struct ratios *r) {
   A.lambda[0] = 4 * m->x - kappa;
   start[0] = m->start;
   for (size_t j = 0; j < m->s; j++) p[j][0] = 4 * m->p[j];
-  struct flow f = {0.25, start, m->s, p, q + 1, c, z, 0, &kappa, q};
+  struct flow f = {0.25, start, m->s, p, q + 1, c, z, 0, &kappa, .fitted = q};
   REQUIRE(!diagonal_flow(&A, &f));
   for (size_t i = 0; i <= q; i++)
     widen(&r->rounding, fabsl(z[i][0] - truth(m, c[i])) / f.rounding);
