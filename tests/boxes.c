@@ -14,10 +14,8 @@ enum { BOTH_FIXED, BOTH_FLUX, LOW_FIXED, HIGH_FIXED, PERIODIC, KINDS };
 
 /* An axis with no cells is absent. */
 static struct box box_of(size_t nx, size_t ny, size_t nz) {
-  return (struct box){1 + (ny > 0) + (nz > 0),
-                      {-1, 0, 2},
-                      {1, 0.7, 5},
-                      {nx, ny, nz},
+  return (struct box){1 + (ny > 0) + (nz > 0), .lower = {-1, 0, 2},
+                      .upper = {1, 0.7, 5}, .cells = {nx, ny, nz},
                       .species = 1};
 }
 
@@ -354,20 +352,25 @@ static void test_refusals(void) {
   struct box good = box_of(8, 8, 0);
   good.species = 2;
   good.medium[0] = good.medium[1] = medium_of(1, BOTH_FLUX, BOTH_FLUX, 0);
-  struct box bad[6] = {good, good, good, good, good, good};
-  bad[0].medium[1].diffusion = -1;
-  refused(bad[0], BY_DIFFUSION, 1, "a negative diffusion");
-  bad[1].medium[1].hyperdiffusion = NAN;
-  refused(bad[1], BY_HYPERDIFFUSION, 1, "a hyperdiffusion of NaN");
-  bad[2].medium[0].hyperdiffusion = 1;
-  bad[2].medium[0].side[1][1] = FIXED;
-  refused(bad[2], BY_HYPERDIFFUSION, 0, "hyperdiffusion with a fixed side");
-  bad[3].medium[1] = medium_of(1, BOTH_FLUX, PERIODIC, 0);
-  refused(bad[3], NO_CAUSE, 1, "an axis that is periodic for one species");
-  bad[4].cells[0] = bad[4].cells[1] = 4000;
-  refused(bad[4], BY_CELLS, 0, "a system with too many unknowns");
-  bad[5].species = MOST_SPECIES + 1;
-  refused(bad[5], NO_CAUSE, 0, "one species too many");
+  struct box bad = good;
+  bad.medium[1].diffusion = -1;
+  refused(bad, BY_DIFFUSION, 1, "a negative diffusion");
+  bad = good;
+  bad.medium[1].hyperdiffusion = NAN;
+  refused(bad, BY_HYPERDIFFUSION, 1, "a hyperdiffusion of NaN");
+  bad = good;
+  bad.medium[0].hyperdiffusion = 1;
+  bad.medium[0].side[1][1] = FIXED;
+  refused(bad, BY_HYPERDIFFUSION, 0, "hyperdiffusion with a fixed side");
+  bad = good;
+  bad.medium[1] = medium_of(1, BOTH_FLUX, PERIODIC, 0);
+  refused(bad, NO_CAUSE, 1, "an axis that is periodic for one species");
+  bad = good;
+  bad.cells[0] = bad.cells[1] = 4000;
+  refused(bad, BY_CELLS, 0, "a system with too many unknowns");
+  bad = good;
+  bad.species = MOST_SPECIES + 1;
+  refused(bad, NO_CAUSE, 0, "one species too many");
 }
 
 static void test_advice(void) {
