@@ -160,7 +160,17 @@ INLINE void convolve(struct panel p, const struct step *s, double *spare,
   diagonal(work, p, s->size, entering ? c->mode : c->node, s->gain[entering]);
 }
 
-VECTORISED void by_chirp(const struct step *s, struct panel p, double *spare,
-                         bool entering) {
-  BY_WIDTH(convolve, p, s, spare, entering);
+VECTORISED static void convolve_wide(const struct step *s, struct panel p,
+                                     double *spare, bool entering) {
+  convolve((struct panel){p.at, p.step, WIDE}, s, spare, entering);
+}
+
+/* A narrow panel is not VECTORISED: for AVX-512, GCC 12 would fuse its complex
+ * products although it is told not to, and so change the last bits. */
+void by_chirp(const struct step *s, struct panel p, double *spare,
+              bool entering) {
+  if (p.width == WIDE)
+    convolve_wide(s, p, spare, entering);
+  else
+    convolve((struct panel){p.at, p.step, NARROW}, s, spare, entering);
 }

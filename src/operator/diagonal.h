@@ -97,8 +97,9 @@ INLINE size_t taylor_terms(size_t s, struct span span) {
 INLINE void add_terms(double *z, const double *power, double (*a)[LANES]) {
   EACH_LANE(l) {
     double sum = z[l];
-    UNROLLED for (size_t m = STAGES; m > 0; m--) sum +=
-        power[m - 1] * a[m - 1][l];
+    UNROLLED for (size_t m = STAGES; m > 0; m--) {
+      sum += power[m - 1] * a[m - 1][l];
+    }
     z[l] = sum;
   }
 }

@@ -3,6 +3,10 @@
 #ifndef UNROLLED_H
 #define UNROLLED_H
 
+#ifdef __clang__
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
 #define UNROLLED _Pragma("GCC unroll 16")
+#endif
 
 #endif
