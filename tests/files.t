@@ -22,7 +22,7 @@ my %savings = (
     'UTF-32'                => sub ($text) { encode( 'UTF-32LE', "\x{feff}$text" ) },
 );
 my $matrix = matrix( [ 2, 3 ], '2 1 -1' );
-my $box    = slurp('data/problems/example4.ini');
+my $box    = slurp('tests/format1/example4.ini');
 my @quick  = qw(--steps 3 --no-bound);
 put( 'v.txt', "1\n-2.5\n" );
 my $of_matrix = final( matrix_problem( $matrix, 'initial_file = v.txt' ), @quick );
@@ -100,7 +100,7 @@ for my $case (
     [ 'source = u=3',             qr/:6: source: .*assign/ ],
     [ 'source = 0 < t < 1',       qr/:6: source: .*chain/ ],
     [ 'source = 2u',              qr/:6: source: .*operator is missing/ ],
-    [ 'source = (u',              qr/:6: source: .*parenthesis/ ],
+    [ 'source = (u',              qr/:6: source: .*is missing/ ],
     [ 'source = y',               qr/:6: source: 'y' is not known.*x, t, u/ ],
     [ 'source = T',               qr/:6: source: 'T' is not known/ ],
     [ 'diffusion = u',            qr/:6: diffusion: 'u' is not known/ ],
@@ -116,6 +116,31 @@ for my $case (
     [ "[time]\nbreaks = 0,5",     qr/:7: breaks: .*decimal comma/ ],
     [ "[constants]\nt = 1",       qr/:7: t: .*variable/ ],
     [ "[space]\nboundary = open", qr/:7: boundary: expected dirichlet/ ],
+
+    [ "[space]\nboundary = neumann, periodic",        qr/:7: boundary: give one kind/ ],
+    [ "[space]\nseed = 1.5",                          qr/:7: seed: .*whole number/ ],
+    [ 'value_x_mn = 1',                               qr/:6: unknown key .*'value_x_min'/ ],
+    [ 'value_y_min = 1',                              qr/:6: value_y_min: .*no y axis/ ],
+    [ 'value_x_min = u',                              qr/:6: value_x_min: 'u' is not known/ ],
+    [ "value_x_min = 1\nflux_x_min = 1",              qr/:7: flux_x_min: .*value already, on line 6/ ],
+    [ "flux_x_max = 1\n[space]\nboundary = periodic", qr/:6: flux_x_max: .*periodic/ ],
+    [ 'flux_x_max = dx(u)',                           qr/:6: flux_x_max: .*dx/ ],
+    [ 'source = dy(u)',                               qr/:6: source: .*dy/ ],
+    [ 'diffusion = rand()',                           qr/:6: diffusion: .*rand/ ],
+    [ 'hyperdiffusion = 1',                           qr/:6: hyperdiffusion: .*periodic/ ],
+    [ "hyperdiffusion = -1\n[space]\nboundary = neumann", qr/:6: hyperdiffusion: .*negative/ ],
+    [ 'hyperdiffusion = x',                           qr/:6: hyperdiffusion: 'x' is not known/ ],
+    [ "[equation v]\nsource = 1",                     qr/:6: initial: .*\[equation v\]/ ],
+    [ "[equation v]\ninitial = u",                    qr/:7: initial: 'u' is not known/ ],
+    [ "[equation v]\ninitial = 1\ndiffusion = -1",    qr/:8: diffusion: .*negative/ ],
+    [ "[equation v]\ninitial = 1\nexact = 1",         qr/:4: exact: v has this key, so u needs it/ ],
+    [ "[equation v]\ninitial = 1\nslope_bound = 1",   qr/:8: slope_bound: .*single species/ ],
+    [ "[equation u]\ninitial = 2",                    qr/:7: .*repeated/ ],
+    [ "[equation x]\ninitial = 1",                    qr/:6: 'x' cannot name a species/ ],
+    [ "[equation u, v]\ninitial = 1",                 qr/:6: 'u, v' cannot name a species/ ],
+    [ "[time v]\nstart = 0",                          qr/:7: .*unknown section \[time v\]/ ],
+    [ "[equation v]\ninitial = 1\n[constants]\nv = 1", qr/:9: v: .*species/ ],
+    [ join( "\n", map {"[equation v$_]\ninitial = 1"} 1 .. 8 ), qr/:20: the limit is 8 species/ ],
     )
 {
     refused( 2, $case->[1], 'refused: ' . $case->[0] =~ tr/\n/ /r, box_problem( "x = 0 .. 1\ncells = 4", "initial = 1\n$case->[0]" ) );
@@ -131,5 +156,8 @@ for my $case (
     )
 {
     refused( 2, $case->[1], 'refused: a box with ' . ( $case->[0] =~ tr/\n/ /r || 'no cells' ), box_problem( "x = 0 .. 1\n$case->[0]", 'initial = 1' ) );
+}
+for my $case ( [ 'flux_x_min = 1', 'to a box' ], [ 'hyperdiffusion = 1', 'to a box' ], [ 'source = lap(u)', 'lap' ], [ 'diffusion = -1', 'negative' ] ) {
+    refused( 2, qr/:5: \w+: .*$case->[1]/, "refused: matrices with $case->[0]", matrix_problem( $matrix, "initial = 1\n$case->[0]" ) );
 }
 done_testing;

@@ -3,68 +3,30 @@
 #include "io/model.h"
 #include "tap.h"
 #include <gsl/gsl_rng.h>
-#include <muParserDLL.h>
 #include <unistd.h>
 
 static gsl_rng *rng;
 static char path[] = "/tmp/expmid-readers-XXXXXX", message[MESSAGE];
-static const struct place here = {path, 1, NULL, message};
+static const struct place here = {path, 1, .message = message};
 
 static size_t below(size_t n) { return gsl_rng_uniform_int(rng, n); }
 #define ANY(...)                                                               \
   ((const char *[]){__VA_ARGS__})[below(COUNT(((const char *[]){__VA_ARGS__})))]
 
-/* Writes a random formula, by expanding each @ until the budget is spent. */
-static void random_formula(char *text, size_t room) {
-  (void)snprintf(text, room, "@");
-  char *at = text, rest[1024];
-  for (size_t budget = below(14); (at = strchr(text, '@')) != NULL;
-       budget -= budget > 0) {
-    if (strrchr(text, '@') != at && below(2)) at = strrchr(text, '@');
-    const char *part =
-        budget == 0
-            ? ANY("x", "y", "t", "u", "2", "0.5", "1.5e-1", "(-x)", "3")
-            : ANY("@+@", "@ - @", "@*@", "@/@", "(@)^2", "(-@)", "abs(@)^@",
-                  "(@)", "sin(@)", "min(@, @)", "(@<@ ? @ : @)",
-                  "(@>=@ && t>1 || x>0)", "(u>0 ? x>0 ? @ : @ : t>1 ? @ : @)",
-                  "(@*-2^x)", "(@==2)");
-    (void)snprintf(rest, sizeof rest, "%s", at + 1);
-    (void)snprintf(at, room - (size_t)(at - text), "%s%s", part, rest);
-  }
-}
-
-static void locate(const void *points, size_t i, double x[3]) {
-  (void)points;
-  x[0] = sin((double)i + 1), x[1] = cos(3 * (double)i), x[2] = 0;
-}
-
-static bool agrees_with_muparser(const char *text) {
-  enum { POINTS = 150 };
-  struct formula f;
-  double u[POINTS], out[POINTS], at[3], t = 2 * gsl_rng_uniform(rng),
-                                        here_u = 0;
-  muParserHandle_t plain = mupCreate(muBASETYPE_FLOAT);
-  mupDefineVar(plain, "x", &at[0]), mupDefineVar(plain, "y", &at[1]),
-      mupDefineVar(plain, "t", &t), mupDefineVar(plain, "u", &here_u);
-  mupSetExpr(plain, text);
-  bool read = formula_read(
-      &f, text, (struct scope){.variables = IN_SPACE | IN_T | IN_U}, here);
-  bool agrees = read || strstr(message, "chain");
-  struct field *field = read ? field_alloc(&f, POINTS, locate, NULL) : NULL;
-  for (size_t i = 0; i < POINTS; i++) u[i] = 2 * gsl_rng_uniform(rng) - 1;
-  if (field) field_evaluate(field, t, u, out);
-  for (size_t i = 0; field && i < POINTS; i += 7) {
-    locate(NULL, i, at);
-    here_u = u[i];
-    double want = mupEval(plain), one = formula_at(&f, at, t, u[i]);
-    if (isfinite(want) && isfinite(one))
-      agrees &= out[i] == one && fabs(one - want) <= 1e-7 * (1 + fabs(want));
-  }
-  if (!agrees) printf("# %s: %s\n", text, message);
-  field_free(field);
-  formula_free(&f);
-  mupRelease(plain);
-  return agrees;
+/* Any number of digits, at any scale, and neighbours of a tie. */
+static bool number_is_exact(void) {
+  char text[80], *s = text;
+  double x = ldexp(gsl_rng_uniform(rng) + 0x1p-32 * gsl_rng_uniform(rng) - 0.5,
+                   (int)below(160) - 80),
+         read = NAN;
+  long double tie = ((long double)x + nextafter(x, 0)) / 2;
+  int digits = (int)(below(2) ? below(22) : 18);
+  (void)snprintf(text, sizeof text, ANY("%.*Le", "%.*Lf", "%.*LG"), digits,
+                 below(2) ? x : tie);
+  bool exact =
+      text_number(&s, &read, here) && read == strtod(text, NULL) && !*s;
+  if (!exact) printf("# %s\n", text);
+  return exact;
 }
 
 static void write_file(const char *bytes, size_t size) {
@@ -137,37 +99,74 @@ static bool well_worded(const char *text) {
   return good;
 }
 
-static void damaged_files(void) {
+/* What became of the damaged files of one kind. */
+struct outcome {
+  size_t read, worded;
+};
+
+static void damage_problem(struct outcome *o) {
   static struct model m;
-  size_t read[2] = {0}, worded[2] = {0}, trials = 1500;
-  for (size_t trial = 0; trial < trials; trial++) {
-    write_damaged(
-        "[constants]\nc = 2\n[space]\nx = 0 .. 1\ny = -1 .. c\ncells = 4 x 3 ; "
-        "few\n[equation]\n"
-        "diffusion = 1 + x^2\nsource = t < 0.5 ? max(u, 0) : -u\ninitial = "
-        "sin(pi*x)\n   + y\n[time]\nend = 1\nbreaks = 0.5\n");
-    if (model_load(&m, path, EXPMID_AUTO) == GSL_SUCCESS)
-      read[0]++;
-    else
-      worded[0] += well_worded(m.message);
-    model_free(&m);
-    gsl_spmatrix S;
-    write_damaged(ANY(
-        "%%MatrixMarket matrix coordinate real symmetric\n3 3 4\n1 1 2.5\n2 1 "
-        "-1\n2 2 2e0\n3 3 1\n",
-        "%%MatrixMarket matrix array real general\n% c\n2 2\n2\n-1\n-1\n2\n"));
-    bool good = market_matrix(path, &S, here);
-    worded[1] += !good && well_worded(message);
-    for (size_t e = 0; good && e < S.nz; e++)
-      good = (size_t)S.i[e] < S.size1 && (size_t)S.p[e] < S.size2 &&
-             isfinite(S.data[e]);
-    read[1] += good;
-    market_free(&S);
-  }
-  for (size_t i = 0; i < 2; i++)
-    ok(read[i] > 0 && worded[i] > 0 && read[i] + worded[i] == trials,
-       "a damaged %s is read (%zu), or refused with file and line (%zu)",
-       i ? "matrix" : "problem file", read[i], worded[i]);
+  write_damaged(
+      ANY("[constants]\nc = 2\n[space]\nx = 0 .. 1\ny = -1 .. c\ncells = 4 x 3 "
+          "; few\n"
+          "[equation]\ndiffusion = 1 + x^2\nsource = t < 0.5 ? max(u, 0) : -u\n"
+          "initial = sin(pi*x)\n   + y\n[time]\nend = 1\nbreaks = 0.5\n",
+          "[space]\nx = 0 .. 1\ny = 0 .. 1\ncells = 3\nboundary = neumann, "
+          "periodic\n"
+          "seed = 3\n[equation a]\nsource = dx(a*dx(b)) + (x == 1)\ninitial = "
+          "rand()\n"
+          "value_x_min = t\n[equation b]\nhyperdiffusion = 1\ninitial = 1\n"
+          "flux_x_max = sqrt(a)\n[time]\nend = 1\n"));
+  if (model_load(&m, path, EXPMID_AUTO) == GSL_SUCCESS)
+    o->read++;
+  else
+    o->worded += well_worded(m.message);
+  model_free(&m);
+}
+
+static void damage_matrix(struct outcome *o) {
+  gsl_spmatrix S;
+  write_damaged(
+      ANY("%%MatrixMarket matrix coordinate real symmetric\n3 3 4\n1 1 2.5\n2 "
+          "1 -1\n"
+          "2 2 2e0\n3 3 1\n",
+          "%%MatrixMarket matrix array real general\n% c\n2 2\n2\n-1\n-1\n2\n",
+          "%%MatrixMarket vector coordinate real general\n3 2\n1 2.5\n3 -1\n"));
+  bool good = market_matrix(path, &S, here);
+  o->worded += !good && well_worded(message);
+  for (size_t e = 0; good && e < S.nz; e++)
+    good = (size_t)S.i[e] < S.size1 && (size_t)S.p[e] < S.size2 &&
+           isfinite(S.data[e]);
+  o->read += good;
+  market_free(&S);
+}
+
+static void damage_table(struct outcome *o) {
+  char text[200];
+  expmid_problem p;
+  write_damaged(ANY("t,x,u\n0,0,1\n0,0.5,2\n0,1,3\n1,0,4\n1,0.5,5\n1,1,6\n",
+                    "\"x\";u\n0;1\n0,5;2e-1\n1;3\n"));
+  (void)snprintf(
+      text, sizeof text,
+      "[space]\nx = 0 .. 1\ncells = 2\nboundary = neumann\n[equation]\n"
+      "initial_file = %s\n[time]\nend = 1\n",
+      path);
+  if (expmid_problem_read(&p, text, EXPMID_AUTO, message, MESSAGE) ==
+      GSL_SUCCESS)
+    o->read += isfinite(p.initial[0]) && isfinite(p.initial[1]) &&
+               isfinite(p.initial[2]);
+  else
+    o->worded += well_worded(message);
+  expmid_problem_free(&p);
+}
+
+static void damaged(const char *what, void (*damage)(struct outcome *o)) {
+  enum { TRIALS = 1500 };
+  struct outcome o = {0};
+  for (size_t trial = 0; trial < TRIALS; trial++) damage(&o);
+  ok(o.read > 0 && o.worded > 0 && o.read + o.worded == TRIALS,
+     "a damaged %s is read (%zu), or refused with file and line (%zu)", what,
+     o.read, o.worded);
 }
 
 int main(void) {
@@ -175,16 +174,14 @@ int main(void) {
   REQUIRE(descriptor >= 0 && close(descriptor) == 0);
   rng = gsl_rng_alloc(gsl_rng_mt19937);
   bool all = true;
-  for (int trial = 0; trial < 600; trial++) {
-    char text[1024];
-    random_formula(text, sizeof text);
-    all &= agrees_with_muparser(text);
-  }
-  ok(all, "recorded formulas have the values that muparser gives them");
+  for (int trial = 0; trial < 200000; trial++) all &= number_is_exact();
+  ok(all, "a number is read as strtod reads it");
   all = true;
   for (int trial = 0; trial < 300; trial++) all &= matrix_survives();
   ok(all, "a matrix comes back bit for bit, in any style");
-  damaged_files();
+  damaged("problem file", damage_problem);
+  damaged("matrix", damage_matrix);
+  damaged("table", damage_table);
   gsl_rng_free(rng);
   unlink(path);
   return done_testing();

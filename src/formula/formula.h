@@ -10,11 +10,7 @@ enum { LONGEST_FORMULA = 4000, LONGEST_NAME = 63, FORMULA_MESSAGE = 400 };
 
 /* Beside x, y, z and t a formula reads arrays: species s is number s, and input
  * k is number MOST_SPECIES + k. */
-enum {
-  MOST_SPECIES = 8,
-  MOST_INPUTS = 18,
-  ARRAYS = MOST_SPECIES + MOST_INPUTS
-};
+enum { MOST_INPUTS = 18, ARRAYS = MOST_SPECIES + MOST_INPUTS };
 enum variable { X, Y, Z, T, U, INPUT = U + MOST_SPECIES };
 enum {
   IN_SPACE = 1 << X | 1 << Y | 1 << Z,

@@ -56,15 +56,30 @@ static bool narrow(struct bytes *b, const char *encoding) {
   return done;
 }
 
-static void make_plain(char *text) {
+static bool is_plain(char c) { return (c >= ' ' && c <= '~') || c == '\n'; }
+
+/* How much of a text needs no change.  Most are so to the end, and blocks of a
+ * fixed length are checked many bytes at a time. */
+static size_t plain_start(const char *text) {
+  enum { BLOCK = 64 };
+  size_t at = 0;
+  for (size_t size = strlen(text); at + BLOCK <= size; at += BLOCK) {
+    unsigned char odd = 0;
+    for (size_t i = 0; i < BLOCK; i++) odd |= !is_plain(text[at + i]);
+    if (odd) break;
+  }
+  return at;
+}
+
+void text_make_plain(char *text) {
   static const char *const table[][2] = {
       {"\r\r\n", "\n"},  {"\r\n", "\n"},    {"\r", "\n"},
       {"\x1a", ""},      {u8"\ufeff", ""},  {u8"\u200b", ""},
       {u8"\u00a0", " "}, {u8"\u2009", " "}, {u8"\u202f", " "},
       {u8"\u3000", " "}, {u8"\u2212", "-"}};
-  char *out = text;
-  for (const char *in = text; *in;) {
-    size_t i = (*in >= ' ' && *in <= '~') || *in == '\n' ? COUNT(table) : 0;
+  char *out = text + plain_start(text);
+  for (const char *in = out; *in;) {
+    size_t i = is_plain(*in) || *in == '\t' ? COUNT(table) : 0;
     while (i < COUNT(table) &&
            strncmp(in, table[i][0], strlen(table[i][0])) != 0)
       i++;
@@ -89,7 +104,7 @@ static bool decode(struct bytes *b, struct place at) {
     for (const char *c = b->data; *c; c++) at.line += *c == '\n';
     return FAULT(at, "the file is not text: it has a zero byte");
   }
-  make_plain(b->data);
+  text_make_plain(b->data);
   return true;
 }
 
@@ -99,12 +114,17 @@ char *text_read(const char *path, size_t most_bytes, struct place named_at) {
   int error = file ? read_all(file, most_bytes, &b) : errno;
   if (file) (void)fclose(file);
   const char *name = named_at.key ? path : "the file";
+  char cause[128] = "";
+  struct place at = start_of(path, named_at);
+  at.line = 1;
+  if (error == ENOMEM) failed_with(GSL_ENOMEM, at);
+  if (error) (void)strerror_r(error, cause, sizeof cause);
   if (error == EFBIG)
     word_fault(named_at, "%s is too large; the limit is %zu MiB", name,
                most_bytes >> 20);
   else if (error || !b.data)
-    word_fault(named_at, "cannot read %s: %s", name, strerror(error));
-  else if (decode(&b, (struct place){path, 1, NULL, named_at.message}))
+    word_fault(named_at, "cannot read %s: %s", name, cause);
+  else if (decode(&b, at))
     return b.data;
   free(b.data);
   return NULL;

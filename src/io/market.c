@@ -5,12 +5,11 @@
 #include <string.h>
 #include <strings.h>
 
-static const size_t most_bytes = (size_t)8 << 30;
-
 struct reader {
   char *rest;
   struct place at;
   bool array, symmetric;
+  bool vector;      /* sizes and entries name no column */
   size_t entries;   /* that the header promises */
   bool triangle[2]; /* entries were seen below, and above, the diagonal */
 };
@@ -50,10 +49,13 @@ static bool is(const char *word, const char *one, const char *other) {
 }
 
 static bool read_banner(struct reader *r) {
-  char *line = text_line(&r->rest, &r->at), *state = NULL, *word[4] = {0};
+  char *line = text_line(&r->rest, &r->at), *state = NULL;
+  const char *word[4] = {0};
   r->at.line += !line;
   for (size_t i = 0; line && i < 4; i++)
     word[i] = strtok_r(i ? NULL : line, " \t", &state);
+  r->vector = word[2] && strcasecmp(word[0], "vector") == 0;
+  if (r->vector && !word[3]) word[3] = "general";
   if (!line || !word[3] || !is(word[0], "matrix", "vector") ||
       !is(word[1], "coordinate", "array"))
     return FAULT(r->at, "expected a banner like '%%%%MatrixMarket matrix "
@@ -87,13 +89,23 @@ static bool at_end(struct reader *r, char *line) {
                          text_trim(line));
 }
 
+static size_t count_words(const char *line) {
+  size_t count = 0;
+  for (; *line; line++)
+    count += !is_blank(*line) && (!line[1] || is_blank(line[1]));
+  return count;
+}
+
+/* Some writers give a vector the sizes and the entries of a column. */
 static bool read_sizes(struct reader *r, gsl_spmatrix *S) {
   char *line = data_line(r);
   if (!line) return FAULT(r->at, "the file is cut short before its sizes");
+  r->vector &= count_words(line) == (r->array ? 1 : 2);
+  S->size2 = 1;
   if (!read_whole(r, &line, "the number of rows", 1, EXPMID_MAX_UNKNOWNS,
                   &S->size1) ||
-      !read_whole(r, &line, "the number of columns", 1, EXPMID_MAX_UNKNOWNS,
-                  &S->size2))
+      (!r->vector && !read_whole(r, &line, "the number of columns", 1,
+                                 EXPMID_MAX_UNKNOWNS, &S->size2)))
     return false;
   if (r->symmetric && S->size1 != S->size2)
     return FAULT(r->at, "a symmetric matrix must be square");
@@ -118,8 +130,7 @@ static bool allocate(struct reader *r, gsl_spmatrix *S) {
   S->i = calloc(S->nzmax, sizeof *S->i);
   S->p = calloc(S->nzmax, sizeof *S->p);
   S->data = calloc(S->nzmax, sizeof *S->data);
-  return (S->i && S->p && S->data) ||
-         FAULT(r->at, "the matrix does not fit in memory");
+  return (S->i && S->p && S->data) || no_memory(r->at);
 }
 
 static void put(gsl_spmatrix *S, size_t i, size_t j, double value) {
@@ -132,10 +143,11 @@ static void put(gsl_spmatrix *S, size_t i, size_t j, double value) {
 static bool read_entry(struct reader *r, char **line, gsl_spmatrix *S, size_t i,
                        size_t j) {
   double value = 0;
-  if (!r->array &&
-      (!read_whole(r, line, "the row", 1, (double)S->size1, &i) ||
-       !read_whole(r, line, "the column", 1, (double)S->size2, &j)))
+  if (!r->array && (!read_whole(r, line, "the row", 1, (double)S->size1, &i) ||
+                    (!r->vector && !read_whole(r, line, "the column", 1,
+                                               (double)S->size2, &j))))
     return false;
+  if (r->vector) j = 1;
   if (!text_number(line, &value, r->at) || (!r->array && !at_end(r, *line)))
     return false;
   if (value == 0) return true;
@@ -174,9 +186,9 @@ static bool read_market(struct reader *r, gsl_spmatrix *S) {
 
 bool market_matrix(const char *path, gsl_spmatrix *S, struct place named_at) {
   *S = (gsl_spmatrix){.sptype = GSL_SPMATRIX_COO};
-  char *text = text_read(path, most_bytes, named_at);
+  char *text = text_read(path, LONGEST_DATA, named_at);
   if (!text) return false;
-  struct reader r = {.rest = text, .at = {path, 0, NULL, named_at.message}};
+  struct reader r = {.rest = text, .at = start_of(path, named_at)};
   bool done = find_banner(&r) ? read_market(&r, S)
                               : FAULT((r.at.line = 1, r.at),
                                       "this is not a Matrix Market file: it "
@@ -221,13 +233,9 @@ static bool read_column(struct reader *r, size_t n, double *v,
   return done;
 }
 
-bool market_vector(const char *path, size_t n, double *v,
+bool market_vector(char *text, const char *path, size_t n, double *v,
                    struct place named_at) {
-  char *text = text_read(path, most_bytes, named_at);
-  if (!text) return false;
-  struct reader r = {.rest = text, .at = {path, 0, NULL, named_at.message}};
-  bool done =
-      find_banner(&r) ? read_column(&r, n, v, named_at) : read_list(&r, n, v);
-  free(text);
-  return done;
+  struct reader r = {.rest = text, .at = start_of(path, named_at)};
+  return find_banner(&r) ? read_column(&r, n, v, named_at)
+                         : read_list(&r, n, v);
 }

@@ -2,12 +2,8 @@
 #ifndef MODEL_H
 #define MODEL_H
 
-#include "vector/vector.h"
-#include "formula/traced.h"
-#include "io/settings.h"
-#include "operator/operator.h"
-
-enum { MOST_INPUTS = 3 + 2 * MOST_SPECIES, MOST_NOTES = 6 };
+#include "io/text.h"
+#include "step/formulas.h"
 
 /* A model stays where it was loaded, since its problem points into it. */
 struct model {
@@ -17,23 +13,23 @@ struct model {
   size_t n;        /* the length of a vector of the problem */
   size_t unknowns; /* those of its entries that have no fixed value */
   size_t species;
-  const char *names[MOST_SPECIES];
-  const char *inputs[MOST_INPUTS]; /* the problem file, then those it names */
+  const char *const *names;
+  const char *const *inputs; /* the problem file, then those it names */
   size_t input_count;
-  const char *notes[MOST_NOTES]; /* whole sentences, for the file's author */
+  const char *const *notes; /* whole sentences, for the file's author */
   size_t note_count;
   const char *unrefinable; /* why model_refine would fail, or NULL */
   char message[MESSAGE];
   struct pool pool;
 
-  struct settings settings;
-  struct constant constants[MOST_CONSTANTS];
-  size_t constant_count;
-  struct formula formulas[KEYS];
-  struct field *source, *exact, *boundary;
-  char *paths[KEYS]; /* of the files that keys name */
-  double *initial, *load, *breaks, slope_bound;
-  enum key culprit; /* the formula to blame for a value that is not finite */
+  /* The rest is for this folder. */
+  const char *text;
+  struct values *values;
+  struct equation *equation; /* for each species */
+  struct equations *equations;
+  struct expmid_formulas formulas;
+  double slope_bound;
+  int status;
 };
 
 /* These two return a GSL status; after a failure the message says why.  Call
@@ -62,22 +58,5 @@ void model_values(const struct model *m, double t, const double *u,
 /* The vector v of the coarse model that agrees with u of the fine one. */
 void model_restrict(const struct model *fine, const double *u,
                     const struct model *coarse, double *v);
-
-/* values.c: the value of one key. */
-bool read_constants(struct model *m);
-bool read_formula(struct model *m, enum key key, unsigned variables);
-bool read_number(struct model *m, enum key key, double *value); /* if given */
-bool read_range(struct model *m, enum key key, double *lower, double *upper);
-bool read_cells(struct model *m);
-bool read_breaks(struct model *m);
-bool read_path(struct model *m, enum key key);
-
-static inline bool given(const struct model *m, enum key key) {
-  return m->settings.of[key].value != NULL;
-}
-
-static inline struct place place_of(const struct model *m, enum key key) {
-  return m->settings.of[key].at;
-}
 
 #endif

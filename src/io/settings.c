@@ -1,10 +1,6 @@
-/* The sections and keys of a problem file, by inih. */
+/* The sections and keys of a problem file. */
 #include "io/settings.h"
 #include <ctype.h>
-#include <ini.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 static const char *const keys[KEYS] = {"x",
@@ -14,31 +10,47 @@ static const char *const keys[KEYS] = {"x",
                                        "boundary",
                                        "stiffness",
                                        "mass",
+                                       "seed",
+                                       "start",
+                                       "end",
+                                       "breaks",
                                        "diffusion",
+                                       "hyperdiffusion",
                                        "source",
                                        "initial",
                                        "initial_file",
                                        "boundary_value",
+                                       "value_x_min",
+                                       "value_x_max",
+                                       "value_y_min",
+                                       "value_y_max",
+                                       "value_z_min",
+                                       "value_z_max",
+                                       "flux_x_min",
+                                       "flux_x_max",
+                                       "flux_y_min",
+                                       "flux_y_max",
+                                       "flux_z_min",
+                                       "flux_z_max",
                                        "load",
                                        "load_factor",
                                        "slope_bound",
-                                       "exact",
-                                       "start",
-                                       "end",
-                                       "breaks"};
-static const char *const sections[] = {"space", "equation", "time",
+                                       "exact"};
+
+enum section { SPACE, TIME, EQUATION, CONSTANTS };
+static const char *const sections[] = {"space", "time", "equation",
                                        "constants"};
 
-static const char *section_of(size_t key) {
-  return sections[key < DIFFUSION ? 0 : key < START ? 1 : 2];
+static enum section section_of(size_t key) {
+  return key < START ? SPACE : key < DIFFUSION ? TIME : EQUATION;
 }
 
 struct reader {
   struct settings *s;
-  char *rest, *line; /* the whole of the line that inih has the start of */
+  char *rest;
   struct place at;
-  size_t joined; /* lines that continue this one */
-  bool failed;
+  const char *section, *species; /* the two words of the latest heading */
+  size_t heading;                /* its line */
 };
 
 static size_t name_length(const char *s) {
@@ -75,29 +87,6 @@ static bool continues(char *line) {
   return !is_key && *line && *line != '\n' && *line != '[';
 }
 
-/* Gives inih the next line, or as much of it as fits. */
-static char *feed(char *buffer, int room, void *stream) {
-  struct reader *r = stream;
-  for (; r->joined > 0 && !r->failed; r->joined--, r->at.line++) continue;
-  char *line = r->failed ? NULL : text_line(&r->rest, &r->at);
-  if (!line) return NULL;
-  blank_comment(line);
-  for (; strpbrk(line, "=:") && continues(r->rest); r->joined++) {
-    r->rest[-1] = ' ';
-    text_line(&r->rest, &(struct place){0});
-  }
-  r->line = text_trim(line);
-  (void)snprintf(buffer, (size_t)room - 2, "%s", r->line);
-  bool fits = *r->line == '['
-                  ? strchr(buffer, ']') && r->line[strlen(r->line) - 1] == ']'
-                  : !*r->line || strpbrk(buffer, "=:");
-  r->failed =
-      !fits &&
-      !FAULT(r->at, "expected 'key = value' or '[section]', not '%.60s'",
-             r->line);
-  return r->failed ? NULL : buffer;
-}
-
 static char *unquote(char *value) {
   size_t n = strlen(value);
   if (n > 0 && value[n - 1] == ';') value[--n] = '\0';
@@ -120,65 +109,114 @@ static bool set(struct setting *setting, const char *key, char *value,
 static bool set_constant(struct reader *r, const char *name, char *value) {
   struct settings *s = r->s;
   size_t i = 0, length = strlen(name);
-  if (length == 0 || name_length(name) != length || length >= sizeof *s->names)
+  if (length == 0 || name_length(name) != length || length > LONGEST_NAME)
     return FAULT(
         r->at,
         "'%.60s' cannot name a constant; use up to 63 letters, digits and _",
         name);
-  while (i < s->constant_count && strcmp(name, s->names[i]) != 0) i++;
+  while (i < s->constant_count && strcmp(name, s->constants[i].at.key) != 0)
+    i++;
   if (i == MOST_CONSTANTS)
     return FAULT(r->at, "the limit is %d constants", MOST_CONSTANTS);
-  if (i == s->constant_count)
-    memcpy(s->names[s->constant_count++], name, length);
-  return set(&s->constants[i], s->names[i], value, r->at);
+  s->constant_count += i == s->constant_count;
+  return set(&s->constants[i], name, value, r->at);
 }
 
-static bool set_key(struct reader *r, const char *section, const char *name,
-                    char *value) {
-  const char *known =
-      sections[text_nearest(section, sections, COUNT(sections))];
-  if (*section && strcasecmp(section, known) != 0)
-    return FAULT(
-        r->at, "this line is in the unknown section [%s]; the nearest is [%s]",
-        section, known);
-  if (strcasecmp(section, "constants") == 0)
-    return set_constant(r, name, value);
+/* A key that is missing is blamed on this place. */
+static void expect(struct setting *of, size_t first, size_t end,
+                   struct place at) {
+  for (size_t key = first; key < end; key++) {
+    at.key = keys[key];
+    if (!of[key].value) of[key].at = at;
+  }
+}
+
+/* The keys of the species that the latest heading names. */
+static struct setting *species_keys(struct reader *r) {
+  struct settings *s = r->s;
+  struct place at = r->at;
+  const char *name = *r->species ? r->species : "u";
+  at.line = r->heading;
+  for (size_t i = 0; i < s->species; i++)
+    if (strcmp(name, s->names[i]) == 0) return s->of[i];
+  if (name_length(name) != strlen(name) || strlen(name) > LONGEST_NAME)
+    word_fault(
+        at, "'%.60s' cannot name a species; use up to %d letters, digits and _",
+        name, LONGEST_NAME);
+  else if (strcmp(name, "u") != 0 &&
+           (formula_reserves(name) || strcmp(name, "index") == 0))
+    word_fault(at,
+               "'%s' cannot name a species, since it names a coordinate, the "
+               "time or a function",
+               name);
+  else if (s->species == MOST_SPECIES)
+    word_fault(at, "the limit is %d species", MOST_SPECIES);
+  else {
+    expect(s->of[s->species], DIFFUSION, KEYS, at);
+    s->names[s->species] = name;
+    return s->of[s->species++];
+  }
+  return NULL;
+}
+
+static bool set_key(struct reader *r, const char *name, char *value) {
+  size_t section = text_nearest(r->section, sections, COUNT(sections));
+  if (*r->section && (strcasecmp(r->section, sections[section]) != 0 ||
+                      (*r->species && section != EQUATION)))
+    return FAULT(r->at,
+                 "this line is in the unknown section [%.60s%s%.60s]; the "
+                 "nearest is [%s]",
+                 r->section, *r->species ? " " : "", r->species,
+                 sections[section]);
+  if (*r->section && section == CONSTANTS) return set_constant(r, name, value);
   size_t key = text_nearest(name, keys, KEYS);
+  const char *home = sections[section_of(key)];
   if (strcasecmp(name, keys[key]) != 0)
     return FAULT(r->at, "unknown key '%.60s'; the nearest is '%s', in [%s]",
-                 name, keys[key], section_of(key));
-  if (strcasecmp(section, section_of(key)) != 0)
-    return FAULT(r->at, "the key '%s' belongs in [%s]", keys[key],
-                 section_of(key));
-  return set(&r->s->of[key], keys[key], value, r->at);
+                 name, keys[key], home);
+  if (strcasecmp(r->section, home) != 0)
+    return FAULT(r->at, "the key '%s' belongs in [%s]", keys[key], home);
+  struct setting *of = section == EQUATION ? species_keys(r) : r->s->of[0];
+  return of && set(&of[key], keys[key], value, r->at);
 }
 
-/* inih may have seen only the start of the value, so it is taken from the line.
- */
-static int handle(void *user, const char *section, const char *name,
-                  const char *value) {
-  struct reader *r = user;
-  char trimmed[64];
-  (void)value;
-  (void)snprintf(trimmed, sizeof trimmed, "%s", section);
-  char *whole = unquote(text_trim(r->line + strcspn(r->line, "=:") + 1));
-  r->failed = !set_key(r, text_trim(trimmed), name, whole);
-  return !r->failed;
+static void open_section(struct reader *r, char *line) {
+  line[strcspn(line, "]")] = '\0';
+  char *title = text_trim(line + 1), *gap = title + strcspn(title, " \t");
+  r->section = title;
+  r->species = text_trim(gap);
+  r->heading = r->at.line;
+  *gap = '\0';
 }
 
-bool settings_read(struct settings *s, const char *path, char *message) {
-  struct reader r = {s, .at = {path, 0, NULL, message}};
-  memset(s, 0, sizeof *s);
-  for (size_t key = 0; key < KEYS; key++)
-    s->of[key].at = (struct place){path, 0, keys[key], message};
-  r.rest = s->text = text_read(path, 1 << 20, r.at);
-  if (!s->text) return false;
-  int wrong = ini_parse_stream(feed, &r, handle, &r);
-  if (r.failed) return false;
-  /* A key that is missing is blamed on the end of the file. */
-  for (size_t key = 0; key < KEYS; key++)
-    if (!s->of[key].value) s->of[key].at.line = r.at.line ? r.at.line : 1;
-  return wrong == 0 || FAULT(r.at, "inih cannot read the file");
+static bool read_line(struct reader *r, char *line) {
+  char *sign = strpbrk(line, "=:");
+  if (!*line) return true;
+  if (*line == '[' ? line[strlen(line) - 1] != ']' : !sign)
+    return FAULT(r->at, "expected 'key = value' or '[section]', not '%.60s'",
+                 line);
+  if (*line == '[') {
+    open_section(r, line);
+    return true;
+  }
+  *sign = '\0';
+  return set_key(r, text_trim(line), unquote(text_trim(sign + 1)));
 }
 
-void settings_free(struct settings *s) { free(s->text); }
+bool settings_read(struct settings *s, char *text, struct place file) {
+  struct reader r = {s, text, file, "", .species = ""};
+  for (char *line; (line = text_line(&r.rest, &r.at)) != NULL;) {
+    struct place last = r.at;
+    blank_comment(line);
+    while (strpbrk(line, "=:") && continues(r.rest)) {
+      r.rest[-1] = ' ';
+      text_line(&r.rest, &last);
+    }
+    if (!read_line(&r, text_trim(line))) return false;
+    r.at = last;
+  }
+  r.at.line += r.at.line == 0;
+  expect(s->of[0], 0, s->species ? DIFFUSION : KEYS, r.at);
+  if (s->species == 0) s->names[s->species++] = "u";
+  return true;
+}

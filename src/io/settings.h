@@ -2,6 +2,7 @@
 #ifndef SETTINGS_H
 #define SETTINGS_H
 
+#include "formula/formula.h"
 #include "io/text.h"
 
 enum key {
@@ -12,36 +13,45 @@ enum key {
   BOUNDARY,
   STIFFNESS,
   MASS,
+  SEED,
+  START,
+  END,
+  BREAKS,
+  /* Each species has its own of the rest. */
   DIFFUSION,
+  HYPERDIFFUSION,
   SOURCE,
   INITIAL,
   INITIAL_FILE,
   BOUNDARY_VALUE,
-  LOAD,
+  SIDE_VALUE, /* plus 2 axis + end */
+  SIDE_FLUX = SIDE_VALUE + 6,
+  LOAD = SIDE_FLUX + 6,
   LOAD_FACTOR,
   SLOPE_BOUND,
   EXACT,
-  START,
-  END,
-  BREAKS,
   KEYS
 };
-enum { MOST_CONSTANTS = 256 };
+enum { MOST_CONSTANTS = 256, LONGEST_PROBLEM = 1 << 20 };
 
 struct setting {
-  char *value; /* NULL if the key is absent */
-  struct place at;
+  char *value;     /* NULL if the key is absent */
+  struct place at; /* and then where it is missed */
 };
 
+/* The keys that all species share are with the first.  There is always one. */
 struct settings {
-  struct setting of[KEYS], constants[MOST_CONSTANTS];
-  size_t constant_count;
-  char names[MOST_CONSTANTS][64];
-  char *text; /* which the values point into */
+  struct setting of[MOST_SPECIES][KEYS], constants[MOST_CONSTANTS];
+  const char *names[MOST_SPECIES];
+  size_t species, constant_count;
 };
 
-/* Call settings_free afterwards, whatever the outcome. */
-bool settings_read(struct settings *s, const char *path, char *message);
-void settings_free(struct settings *s);
+/* s starts as zeros.  It will point into the text, which is cut up. */
+bool settings_read(struct settings *s, char *text, struct place file);
+
+/* Refuses a key that is given. */
+static inline bool forbid(const struct setting *s, const char *unless) {
+  return !s->value || FAULT(s->at, "this key applies only %s", unless);
+}
 
 #endif

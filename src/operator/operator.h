@@ -31,7 +31,7 @@ struct flow {
    * at the fitted points. */
   double error, rounding, gap;
 };
-enum { MOST_TIMES = 3 * STAGES, MOST_SPECIES = 8 };
+enum { MOST_TIMES = 3 * STAGES };
 
 /* enter and leave go from the user's coordinates to the back end's and back,
  * and may work in place.  The others take the back end's. */

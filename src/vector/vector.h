@@ -48,6 +48,8 @@ static inline int refuse(const char **why, const char *cause) {
   return GSL_EINVAL;
 }
 
+enum { MOST_SPECIES = 8 };
+
 #define SPELL(number) #number
 #define SPELT(macro) SPELL(macro)
 #define TOO_MANY_UNKNOWNS "the limit is " SPELT(EXPMID_MAX_UNKNOWNS) " unknowns"

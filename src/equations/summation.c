@@ -1,0 +1,256 @@
+/* Working out the terms of B and adding them up. */
+#include "equations/summation.h"
+
+/* Covers the rounding of a weighted sum, or of a stencil in three dimensions.
+ */
+static const double ROUNDING = 8 * DBL_EPSILON;
+
+/* The arithmetic of the quantities that go into a result, and their parts. */
+static const struct {
+  enum result within;
+  size_t parts;
+} arithmetic[] = {
+    [VALUES] = {VALUES, 1},      [RANGES] = {RANGES, 2}, [DISCS] = {DISCS, 3},
+    [RADII] = {DISCS, 3},        [SLOPES] = {VALUES, 1}, [FLAWS] = {FLAWS, 1},
+    [SLOPE_RANGES] = {RANGES, 2}};
+
+/* What a formula reads: each part of each species and input. */
+struct arrays {
+  const double *part[PARTS][ARRAYS];
+};
+
+struct pass {
+  const struct summation *s;
+  const struct query *q;
+  enum result within;
+  size_t parts;
+  struct arrays in; /* at all points */
+};
+
+static bool reads(unsigned depends, size_t species) {
+  return depends >> (U + species) & 1;
+}
+
+void summation_prepare(struct summation *s, struct pool *pool) {
+  size_t species = s->A->species, points = s->A->points, listed = 1;
+  unsigned depends = 0, fixed = 0, differences = 0;
+  for (size_t i = 0; i < s->terms.count; i++) {
+    const struct formula_term *term = &s->terms.of[i];
+    depends |= term->depends;
+    if (term->role == FIXED) fixed |= 1U << (U + term->species);
+    if (term->role == DIFFERENCE) differences |= 1U << term->input;
+    if (term->face.point && term->n > listed) listed = term->n;
+  }
+  pool_vectors(pool, listed, species > 1 ? 2 * species : PARTS, s->listed);
+  /* Part by part, so that memory which only enclosures use may stay untouched.
+   */
+  for (size_t p = 0; p < PARTS; p++) {
+    pool_vectors(pool, listed, species, s->gathered[p]);
+    for (size_t b = 0; b < species; b++)
+      if (reads(depends & fixed, b)) s->state[p][b] = pool_vector(pool, points);
+    for (size_t k = 0; k < MOST_INPUTS; k++)
+      if (differences >> k & 1) s->input[p][k] = pool_vector(pool, points);
+    if (differences) s->argument[p] = pool_vector(pool, points);
+  }
+}
+
+/* The source of a species is of no account where that species is fixed. */
+static bool counts(const struct pass *pass, const struct formula_term *term,
+                   size_t i) {
+  const expmid_operator *A = pass->s->A;
+  return term->role != REACTION || A->mass[term->species * A->points + i] > 0;
+}
+
+static void find_flaw(const struct pass *pass, const struct formula_term *term,
+                      const double *const *u, double *values) {
+  struct flaw *flaw = pass->q->flaw;
+  double t = pass->q->t[0];
+  if (values) field_values(term->field, t, u, values);
+  if (flaw->term) return;
+  size_t i = field_outside(term->field, t, u, flaw->slack, &flaw->function);
+  if (i < term->n && !counts(pass, term, i)) i = term->n;
+  if (i == term->n && values && pass->q->count > 0) {
+    flaw->function = NULL;
+    for (i = 0; i < term->n; i++)
+      if (!isfinite(values[i]) && counts(pass, term, i)) break;
+  }
+  if (i == term->n) return;
+  flaw->term = term;
+  flaw->index = i;
+  for (size_t b = 0; b < pass->s->A->species; b++)
+    flaw->u[b] = reads(term->depends, b) && u[b] ? u[b][i] : 0;
+}
+
+static void evaluate(const struct pass *pass, const struct formula_term *term,
+                     enum result result, const struct arrays *in,
+                     double *const *out) {
+  const struct query *q = pass->q;
+  const double *t = q->t, *const *u = in->part[0];
+  size_t species = pass->s->A->species;
+  struct field *f = term->field;
+  struct field_region region = {t[0], t[1], u, in->part[1]};
+  struct field_discs discs = {t[0], t[1], t[2], u, in->part[1], in->part[2]};
+  const double *only = q->only && term->role == REACTION
+                           ? q->only + term->species * term->n
+                           : NULL;
+  switch (result) {
+  case VALUES: field_values(f, t[0], u, out[0]); break;
+  case RANGES: field_range(f, region, only, out[0], out[1]); break;
+  case DISCS:
+    field_disc(f, &discs, out[0], out[2]);
+    memcpy(out[1], out[2], term->n * sizeof *out[1]);
+    break;
+  case RADII: field_disc(f, &discs, NULL, out[0]); break;
+  case SLOPES: field_slopes(f, t[0], u, species, out); break;
+  case SLOPE_RANGES:
+    field_slope_range(f, region, species, out, out + species);
+    break;
+  case FLAWS: find_flaw(pass, term, u, out[0]); break;
+  }
+}
+
+/* A species is copied only if a formula reads it and it has fixed entries. */
+static void take_species(struct pass *pass) {
+  size_t points = pass->s->A->points;
+  for (size_t p = 0; p < pass->parts; p++)
+    for (size_t b = 0; b < pass->s->A->species; b++) {
+      const double *given = pass->q->u[p] ? pass->q->u[p] + b * points : NULL;
+      double *copy = pass->s->state[p][b];
+      if (copy && given) memcpy(copy, given, points * sizeof *copy);
+      if (copy && !given) memset(copy, 0, points * sizeof *copy);
+      pass->in.part[p][b] = copy ? copy : given;
+    }
+}
+
+static void fix(struct pass *pass, const struct formula_term *term) {
+  const struct summation *s = pass->s;
+  if (!s->state[0][term->species]) return;
+  evaluate(pass, term, pass->within, &pass->in, s->listed);
+  for (size_t p = 0; p < pass->parts; p++)
+    for (size_t j = 0; j < term->n; j++)
+      s->state[p][term->species][term->face.point[j]] = s->listed[p][j];
+}
+
+static bool of_slopes(const struct query *q) {
+  return q->result == SLOPES || q->result == SLOPE_RANGES;
+}
+
+/* Noise is its own centre and both its ends. */
+static void take_noise(struct pass *pass, const struct formula_term *term) {
+  const struct formula *f = &term->clause->formula;
+  for (size_t k = 0; k < f->input_count; k++)
+    for (size_t p = 0; p < pass->parts; p++) {
+      bool exact = p > 0 && pass->within == DISCS;
+      const double **array = &pass->in.part[p][MOST_SPECIES + k];
+      if (term->noise[k])
+        *array = exact ? NULL : term->noise[k];
+      else
+        *array = of_slopes(pass->q) ? NULL : pass->s->input[p][k];
+    }
+}
+
+static double below(double x, double margin) {
+  x -= margin;
+  return x < INFINITY ? x : -INFINITY;
+}
+
+static double above(double x, double margin) { return -below(-x, margin); }
+
+/* Discs are differenced only about a single state, whose differences, as they
+ * are computed, count as data. */
+static void difference(struct pass *pass, const struct formula_term *term) {
+  const struct summation *s = pass->s;
+  double *const *g = s->argument;
+  bool ranges = pass->within == RANGES;
+  if (of_slopes(pass->q)) return;
+  evaluate(pass, term, pass->within, &pass->in, g);
+  for (size_t i = 0; ranges && i < term->n; i++) {
+    g[0][i] = below(g[0][i], ROUNDING * fabs(g[0][i]));
+    g[1][i] = above(g[1][i], ROUNDING * fabs(g[1][i]));
+  }
+  for (size_t p = 0; p < pass->parts; p++) {
+    struct operands in = {g[p], ranges ? g[1 - p] : g[p],
+                          p > 0 && !ranges ? -1 : 1};
+    stencil_apply(&term->stencil, s->A->grid, in, s->input[p][term->input]);
+  }
+}
+
+static void react(struct pass *pass, const struct formula_term *term) {
+  double *out[COUNT(pass->q->out)] = {0};
+  for (size_t c = 0; c < pass->q->count; c++)
+    out[c] = pass->q->out[c] + term->species * term->n;
+  evaluate(pass, term, pass->q->result, &pass->in, out);
+}
+
+static void gather(const struct pass *pass, const struct formula_term *term,
+                   struct arrays *to) {
+  for (size_t p = 0; p < pass->parts; p++)
+    for (size_t b = 0; b < pass->s->A->species; b++) {
+      const double *all = pass->in.part[p][b];
+      double *some = pass->s->gathered[p][b];
+      if (!all || !reads(term->depends, b)) continue;
+      for (size_t j = 0; j < term->n; j++) some[j] = all[term->face.point[j]];
+      to->part[p][b] = some;
+    }
+}
+
+/* Adds w times entry j of the listed results to entry i of those wanted. */
+static void add_entry(const struct query *q, double *const *listed, size_t j,
+                      double w, size_t i) {
+  if (q->result == RADII) {
+    q->out[0][i] = (q->out[0][i] + fabs(w) * listed[0][j]) * (1 + ROUNDING);
+  } else if (q->result == RANGES || q->result == SLOPE_RANGES) {
+    for (size_t c = 0, half = q->count / 2; c < half; c++) {
+      double *lo = &q->out[c][i], least = w * listed[w > 0 ? c : c + half][j];
+      double *hi = &q->out[c + half][i];
+      double most = w * listed[w > 0 ? c + half : c][j];
+      *lo = below(*lo + least, ROUNDING * (fabs(*lo) + fabs(least)));
+      *hi = above(*hi + most, ROUNDING * (fabs(*hi) + fabs(most)));
+    }
+  } else {
+    for (size_t c = 0; c < q->count; c++) q->out[c][i] += w * listed[c][j];
+  }
+}
+
+static void add(struct pass *pass, const struct formula_term *term) {
+  const struct summation *s = pass->s;
+  const struct face *face = &term->face;
+  struct arrays in = {0};
+  if (of_slopes(pass->q) && !(term->depends & IN_U)) return;
+  gather(pass, term, &in);
+  evaluate(pass, term, pass->q->result, &in, s->listed);
+  for (size_t j = 0; j < face->count; j++)
+    if (face->weight[j] != 0)
+      add_entry(pass->q, s->listed, term->role == LOADING ? 0 : j,
+                face->weight[j], term->species * s->A->points + face->point[j]);
+}
+
+/* A fixed entry has no B, and no entry of B has a slope by it. */
+static void clear(const struct pass *pass, const struct formula_term *term) {
+  const struct query *q = pass->q;
+  size_t species = pass->s->A->species, points = pass->s->A->points;
+  for (size_t c = 0; c < q->count; c++)
+    for (size_t b = 0; b < species; b++) {
+      bool by_it = of_slopes(q) && c % species == term->species;
+      for (size_t j = 0; (b == term->species || by_it) && j < term->n; j++)
+        q->out[c][b * points + term->face.point[j]] = 0;
+    }
+}
+
+void summation_run(const struct summation *s, const struct query *q) {
+  static void (*const work[])(struct pass *, const struct formula_term *) = {
+      [FIXED] = fix,
+      [DIFFERENCE] = difference,
+      [REACTION] = react,
+      [SIDE] = add,
+      [LOADING] = add};
+  struct pass pass = {s, q, .within = arithmetic[q->result].within,
+                      .parts = arithmetic[q->result].parts};
+  const struct formula_term *first = s->terms.of, *end = first + s->terms.count;
+  take_species(&pass);
+  for (const struct formula_term *term = first; term < end; term++) {
+    if (term->noise) take_noise(&pass, term);
+    work[term->role](&pass, term);
+  }
+  for (; first < end && first->role == FIXED; first++) clear(&pass, first);
+}
