@@ -82,6 +82,7 @@ sub restart ( $table, $time = 'end = 1' ) {
 }
 my %tables = (
     'columns in any order'  => "u,other,x\n1.5,a,0\n2,b,0.5\n3,c,1\n",
+    'names in capitals'     => "X,U\n0,1.5\n0.5,2\n1,3\n",
     'rows in any order'     => "x,u\n1,3\n0,1.5\n0.5001,2\n",
     'semicolons and commas' => "x;u\r\n0;1,5\r\n0,5;2\r\n1;3\r\n",
     'tabs and quotes'       => qq{"x"\t"u"\n0\t"1.5"\n0.5\t2\n1\t3},

@@ -2,7 +2,7 @@
 #include "equations/points.h"
 #include <stdio.h>
 
-void node_of_point(const expmid_operator *A, size_t point, size_t node[3]) {
+inline void node_of_point(const expmid_operator *A, size_t point, size_t node[3]) {
   const struct grid *g = A->grid;
   node[0] = point;
   node[1] = node[2] = 0;
@@ -38,7 +38,9 @@ double node_coordinate(const expmid_operator *A, int axis, size_t index) {
 void locate_point(const void *points, size_t i, double x[3]) {
   size_t node[3];
   node_of_point(points, i, node);
-  for (int d = 0; d < 3; d++) x[d] = node_coordinate(points, d, node[d]);
+  x[0] = node_coordinate(points, 0, node[0]);
+  x[1] = node_coordinate(points, 1, node[1]);
+  x[2] = node_coordinate(points, 2, node[2]);
 }
 
 void word_point(const expmid_operator *A, size_t point, const double *x,

@@ -1,6 +1,7 @@
 /* Reading back a table of results. */
 #include "io/restart.h"
 #include "equations/points.h"
+#include <strings.h>
 
 /* The columns that count: the coordinates, and then these. */
 enum { TIME = 3, VALUE, COLUMNS };
@@ -53,19 +54,19 @@ static const char *take_cell(const char *s, char separator, char cell[CELL]) {
   return *s == separator ? s + 1 : NULL;
 }
 
-/* Names are matched in their own case, since T, X and U may well be species. */
 static bool find_columns(struct table *t, const char *header,
-                         const char *const *names) {
+                         const char *const *names,
+                         int (*compare)(const char *, const char *)) {
+  memset(t->column, 0, sizeof t->column);
   for (t->width = 0; header;) {
     char cell[CELL];
+    int c = VALUE;
     header = take_cell(header, t->separator, cell);
     t->width++;
-    for (size_t c = 0; c < COLUMNS; c++) {
-      if (strcmp(cell, names[c]) != 0) continue;
-      if (t->column[c])
-        return FAULT(t->at, "two columns are called '%s'", cell);
-      t->column[c] = t->width;
-    }
+    while (c >= 0 && compare(cell, names[c]) != 0) c--;
+    if (c < 0) continue;
+    if (t->column[c]) return FAULT(t->at, "two columns are called '%s'", cell);
+    t->column[c] = t->width;
   }
   return true;
 }
@@ -87,8 +88,10 @@ static bool read_header(const struct restart *r, struct table *t) {
           t->at, "expected numbers, or a header with the columns '%s' and '%s'",
           names[0], r->name);
     t->separator = line[strcspn(line, ",;\t\n")];
-    memset(t->column, 0, sizeof t->column);
-    if (t->separator && t->separator != '\n' && !find_columns(t, line, names))
+    if (!t->separator || t->separator == '\n') continue;
+    /* T, X and U may be species, so case is ignored only as a last resort. */
+    if (!find_columns(t, line, names, strcmp) ||
+        (!t->column[0] && !find_columns(t, line, names, strcasecmp)))
       return false;
   }
   for (int d = 1; d < 3; d++)
