@@ -43,6 +43,10 @@ ok( scalar grep( { $_ eq 'calloc' } @called ), 'the calls of the library can be 
 is_deeply( [ grep {/^(?:_*(?:exit|abort|v?f?printf|f?puts|perror|assert_fail)(?:_chk)?|gsl_error|GOMP_.*|__kmpc_.*)$/} @called ],
     [], 'none prints, exits or leaves the making of threads to OpenMP' );
 
+# GCC fuses a complex product of interleaved parts, in spite of -ffp-contract=off.
+my $code = shell("objdump -d $build/libexpmid.a");
+ok( $code =~ /expmid_phi/ && $code !~ /\bvfm(?:addsub|subadd)/, 'no instruction set rounds in a way of its own' );
+
 my ( $source, $output ) = slurp('README.md') =~ /^```c\n(.*?)^```.*?^```\n(.*?)^```/ms;
 my $example = put( 'example.c', $source );
 put( 'expmid.pc', slurp("$lib/pkgconfig/expmid.pc") =~ s{=/opt/e}{=$root/opt/e}gr );

@@ -39,10 +39,11 @@ library() {
   require 'gsl/gsl_errno.h suitesparse/cholmod.h' "$flags" 'make setup'
   cholmod=$(known --libs CHOLMOD || echo -lcholmod)
 
-  # In C an enumerator is an int, yet a newer clang warns if it meets a double.
-  if accepts -Werror -Wenum-float-conversion; then
-    flags="$flags -Wno-enum-float-conversion"
-  fi
+  # clang warns where an enumerator, which in C is an int, meets a double; and of
+  # each `omp simd` loop that it leaves scalar.
+  for warning in enum-float-conversion pass-failed; do
+    if accepts -Werror -W$warning; then flags="$flags -Wno-$warning"; fi
+  done
 
   # What CHOLMOD's own archive may call, as far as this system has it.
   private=$cholmod
