@@ -1,5 +1,5 @@
 /* The back ends, against each other and against the scalar phi-functions. */
-#include "operator/krylov.h"
+#include "operator/backends.h"
 #include "tap.h"
 
 enum { S = 3, POINTS = 3 };
@@ -167,6 +167,11 @@ static void matrices(void) {
   for (size_t i = 0; i < 5; i++) gsl_spmatrix_free(all[i]);
 }
 
+/* What multiplies the start (j = 0) or p[j - 1] in a flow with k = 1. */
+static double multiplier(double c, int j, double lambda) {
+  return expmid_phi(j, -c * lambda) * pow(c, j);
+}
+
 /* One term at a time, over eigenvalues on both sides of the kernel's switch. */
 static void kernel(void) {
   enum { MODES = 50 * LANES };
@@ -183,11 +188,11 @@ static void kernel(void) {
           !diagonal_flow(&A, &(struct flow){1, j ? NULL : ones, STAGES, p, 1,
                                             &fractions[q], &out, .tol = 0}));
       for (size_t i = 0; i < MODES; i++)
-        worst =
-            fmax(worst, isnan(z[i]) ? INFINITY
-                                    : fabs(z[i] - multiplier(1, fractions[q], j,
-                                                             lambda[i])) *
-                                          fmax(1, j ? lambda[i] : 1));
+        worst = fmax(worst,
+                     isnan(z[i])
+                         ? INFINITY
+                         : fabs(z[i] - multiplier(fractions[q], j, lambda[i])) *
+                               fmax(1, j ? lambda[i] : 1));
     }
     ok(worst <= 4 * DBL_EPSILON,
        "the vectorised flow agrees with phi_%d to 4 epsilon", j);

@@ -1,28 +1,71 @@
-/* The memory of a Lanczos process. */
-#include "operator/krylov.h"
+/* Gram and Schmidt's process on blocks of vectors, twice. */
+#include "operator/basis.h"
 
-/* A basis is kept up to 24 vectors, or further while it fits in 4 MiB. */
-static size_t vectors_to_keep(size_t n) {
-  size_t fitting = ((size_t)1 << 19) / padded(n);
-  return fitting < 24 ? 24 : fitting < 200 ? fitting : 200;
+int basis_init(struct basis *basis, struct pencil *P) {
+  basis->P = P;
+  pool_vectors(&P->pool, ROOM, DATA, basis->again);
+  basis->parts = pool_vector(&P->pool, (size_t)PARTS * DATA * ROOM);
+  return P->pool.failed ? pencil_no_memory(P) : GSL_SUCCESS;
 }
 
-int krylov_init(expmid_operator *A, struct krylov settings) {
-  struct krylov *K = A->own = pool_take(&A->pool, 1, sizeof *K);
-  if (!K) return GSL_ENOMEM;
-  *K = settings;
-  K->kept = vectors_to_keep(A->n);
-  K->terms = pool_take(&A->pool, K->kept + 1, sizeof *K->terms);
-  pool_vectors(&A->pool, K->most, COUNT(K->y), K->y);
-  pool_vectors(&A->pool, A->n, COUNT(K->work), K->work);
-  for (struct process *P = K->processes; P < K->processes + K->width; P++) {
-    P->basis = pool_vector(&A->pool, padded(A->n) * (K->kept + 3));
-    tridiagonal_init(&P->T, K->most, &A->pool);
+int basis_prepare(struct basis *basis, size_t count) {
+  if (basis->m + count > ROOM) return GSL_CONTINUE;
+  struct pencil *P = basis->P;
+  for (size_t j = 0; j < count; j++) {
+    double **w = basis->w + basis->m + j, **Mx = basis->Mx + j;
+    if (!*w) *w = pool_vector(&P->pool, P->n);
+    if (!*Mx) *Mx = pool_vector(&P->pool, P->n);
+    if (!*w || !*Mx) return pencil_no_memory(P);
   }
-  return A->pool.failed ? GSL_ENOMEM : GSL_SUCCESS;
+  return GSL_SUCCESS;
 }
 
-void krylov_release(expmid_operator *A) {
-  struct krylov *K = A->own;
-  for (size_t i = 0; K && i < K->width; i++) free(K->processes[i].T.rotations);
+/* One round.  It leaves its new vectors from w[m] on, and returns their number.
+ */
+static size_t project(struct basis *basis, size_t count,
+                      const double *negligible, double *const *c,
+                      double *left) {
+  size_t n = basis->P->n, m = basis->m, kept = 0;
+  double *const *x = basis->w + m, *const *Mx = basis->Mx;
+  struct vectors old = {m, basis->w};
+  for (size_t j = 0; j < count; j++) {
+    memset(c[j], 0, ROOM * sizeof **c);
+    pencil_mass(basis->P, x[j], Mx[j]);
+  }
+  block_inner(n, (struct vectors){count, Mx}, old, c, basis->parts);
+  block_mix(n, (struct vectors){count, x}, true, -1, old, c);
+  for (size_t j = 0; j < count; j++) {
+    for (size_t i = 0; i < kept; i++) {
+      c[j][m + i] = weighted_dot(n, NULL, Mx[i], x[j]);
+      SUM(n, x[j], {1, x[j]}, {-c[j][m + i], x[i]});
+    }
+    left[j] = sqrt(fabs(pencil_dot(basis->P, x[j], x[j])));
+    if (!(left[j] > fmax(negligible[j], 8 * DBL_EPSILON))) continue;
+    SUM(n, x[kept], {1 / left[j], x[j]});
+    pencil_mass(basis->P, x[kept], Mx[kept]);
+    c[j][m + kept++] = left[j];
+    left[j] = 0;
+  }
+  return kept;
+}
+
+/* A unit vector that the second round shortens much was only round-off. */
+void basis_absorb(struct basis *basis, size_t count, const double *negligible,
+                  double *const *coordinates, double *left) {
+  size_t m = basis->m;
+  size_t kept = project(basis, count, negligible, coordinates, left);
+  if (kept == 0) return;
+  double collapsed[DATA], lost[DATA], rows[DATA][DATA], *first[DATA];
+  for (size_t i = 0; i < kept; i++) collapsed[i] = 0.1;
+  basis->m += project(basis, kept, collapsed, basis->again, lost);
+  for (size_t j = 0; j < count; j++) {
+    first[j] = rows[j];
+    for (size_t i = 0; i < kept; i++) {
+      first[j][i] = coordinates[j][m + i];
+      coordinates[j][m + i] = 0;
+      left[j] += fabs(first[j][i]) * lost[i];
+    }
+  }
+  block_mix(ROOM, (struct vectors){count, coordinates}, true, 1,
+            (struct vectors){kept, basis->again}, first);
 }

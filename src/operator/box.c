@@ -24,7 +24,7 @@ static int one_species(expmid_operator *A, const struct box *box,
   TRY(operator_begin(A, A->grid->n, backend));
   TRY(grid_link(A->grid, &A->pool, &A->fault));
   if (backend == EXPMID_SPECTRAL) return spectral_attach(A);
-  A->pencil = pencil_alloc(A->n, &A->fault.why);
+  A->pencil = pencil_alloc(A->n, &A->fault);
   if (!A->pencil) return GSL_ENOMEM;
   TRY(grid_assemble(A->grid, A->pencil, &A->fault));
   return operator_attach(A, backend);

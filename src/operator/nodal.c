@@ -1,5 +1,6 @@
 /* The part of a back end that works in the user's own coordinates. */
 #include "operator/backends.h"
+#include "operator/cholesky.h"
 
 void nodal_copy(expmid_operator *A, const double *from, double *to) {
   memmove(to, from, A->n * sizeof *to);
@@ -15,6 +16,6 @@ int nodal_apply(expmid_operator *A, const double *v, double *Av) {
     return A->apply(v, Av, A->params) == 0
                ? GSL_SUCCESS
                : fail(A, GSL_EBADFUNC, "the callback for A failed");
-  pencil_multiply(A->pencil->K, v, Av);
+  pencil_stiffness(A->pencil, v, Av);
   return pencil_solve_mass(A->pencil, Av, Av);
 }

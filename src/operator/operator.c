@@ -1,16 +1,26 @@
 /* Making operators, and choosing their back ends. */
 #include "operator/backends.h"
+#include "operator/spectrum.h"
 
 /* An eigendecomposition of this order takes a tenth of a second or so. */
 enum { SMALL = 400 };
 
+/* A diagonal so far above the couplings is a penalty.  Lanczos would spend all
+ * its steps on it, so a factor is made at any cost. */
+static const double PENALTY = 1e4;
+
 static expmid_backend choose(struct pencil *P) {
   if (P->n <= SMALL) return EXPMID_DENSE;
-  return pencil_affordable(P) ? EXPMID_RATIONAL : EXPMID_LANCZOS;
+  if (pencil_affordable(P)) return EXPMID_RATIONAL;
+  return P->highest > PENALTY * P->coupling ? EXPMID_RATIONAL : EXPMID_LANCZOS;
 }
 
 int operator_attach(expmid_operator *A, expmid_backend backend) {
-  A->mass = A->pencil->mass;
+  struct pencil *P = A->pencil;
+  TRY(pencil_check(P));
+  A->mass = P->mass, A->lightest = P->lightest, A->heaviest = P->heaviest;
+  A->skew = sqrt(A->heaviest / A->lightest);
+  A->trusted = P->trusted;
   if (backend == EXPMID_AUTO) backend = choose(A->pencil);
   if (backend == EXPMID_DENSE) return dense_attach(A);
   return backend == EXPMID_RATIONAL ? rational_attach(A) : lanczos_attach(A);
@@ -18,16 +28,18 @@ int operator_attach(expmid_operator *A, expmid_backend backend) {
 
 int operator_begin(expmid_operator *A, size_t n, expmid_backend backend) {
   if ((unsigned)backend > EXPMID_DENSE)
-    return refuse(&A->fault.why, "there is no such back end");
-  if (n == 0) return refuse(&A->fault.why, "there are no unknowns");
-  if (n > EXPMID_MAX_UNKNOWNS) return refuse(&A->fault.why, TOO_MANY_UNKNOWNS);
+    return blame(&A->fault, NO_CAUSE, "there is no such back end");
+  if (n == 0) return blame(&A->fault, NO_CAUSE, "there are no unknowns");
+  if (n > EXPMID_MAX_UNKNOWNS)
+    return blame(&A->fault, NO_CAUSE, TOO_MANY_UNKNOWNS);
   if (backend == EXPMID_DENSE && n > EXPMID_MAX_DENSE)
-    return refuse(&A->fault.why, "the limit of the dense back end is " SPELT(
-                                     EXPMID_MAX_DENSE) " unknowns");
+    return blame(&A->fault, NO_CAUSE,
+                 "the limit of the dense back end is " SPELT(
+                     EXPMID_MAX_DENSE) " unknowns");
   if (backend == EXPMID_SPECTRAL && (!A->grid || A->grid->medium.diffusion_at))
-    return refuse(&A->fault.why,
-                  "the spectral back end needs a box with constant "
-                  "diffusion");
+    return blame(&A->fault, NO_CAUSE,
+                 "the spectral back end needs a box with constant "
+                 "diffusion");
   A->n = A->size = A->points = n;
   A->species = 1;
   A->lightest = A->heaviest = A->skew = 1;
@@ -41,7 +53,7 @@ int operator_finish(expmid_operator **result, expmid_operator *A, int status,
                     struct fault *fault) {
   if (status == GSL_SUCCESS && A->pool.failed) status = GSL_ENOMEM;
   if (status == GSL_SUCCESS && !result)
-    status = refuse(&A->fault.why, "there is nowhere to put the operator");
+    status = blame(&A->fault, NO_CAUSE, "there is nowhere to put the operator");
   if (status != GSL_SUCCESS) {
     *fault = A && A->fault.why ? A->fault
                                : (struct fault){"memory ran out", NO_CAUSE};
@@ -97,11 +109,11 @@ static int from_matrices(expmid_operator *A, struct matrix K, struct matrix M,
                  "the mass matrix differs in size from the "
                  "stiffness matrix");
   if (K.entries > EXPMID_MAX_ENTRIES || M.entries > EXPMID_MAX_ENTRIES)
-    return refuse(
-        &A->fault.why,
+    return blame(
+        &A->fault, NO_CAUSE,
         "the limit is " SPELT(EXPMID_MAX_ENTRIES) " entries in a matrix");
   TRY(operator_begin(A, K.rows, backend));
-  struct pencil *P = A->pencil = pencil_alloc(A->n, &A->fault.why);
+  struct pencil *P = A->pencil = pencil_alloc(A->n, &A->fault);
   if (!P) return GSL_ENOMEM;
   cholmod_triplet *stiffness = triplets_of(P, K);
   cholmod_triplet *mass = stiffness && M.rows ? triplets_of(P, M) : NULL;
@@ -139,9 +151,11 @@ int expmid_operator_dense(expmid_operator **A, const gsl_matrix *K,
 
 static int from_callback(expmid_operator *A, size_t n, double lambda_1) {
   if (!A) return GSL_ENOMEM;
-  if (!A->apply) return refuse(&A->fault.why, "the callback for A is missing");
+  if (!A->apply)
+    return blame(&A->fault, NO_CAUSE, "the callback for A is missing");
   if (!(lambda_1 >= 0 && isfinite(lambda_1)))
-    return refuse(&A->fault.why, "lambda_1 must be finite and not negative");
+    return blame(&A->fault, NO_CAUSE,
+                 "lambda_1 must be finite and not negative");
   TRY(operator_begin(A, n, EXPMID_LANCZOS));
   A->lambda_1 = lambda_1;
   A->trusted = true;
@@ -164,18 +178,11 @@ int expmid_operator_callback(expmid_operator **A, size_t n,
 int operator_ground(expmid_operator *A) {
   if (A->grounded) return GSL_SUCCESS;
   if (A->backend->ground) return A->backend->ground(A);
-  if (A->pencil) TRY(pencil_mass_range(A->pencil, &A->lightest, &A->heaviest));
-  A->skew = sqrt(A->heaviest / A->lightest);
-  A->noise *= A->skew * A->skew;
-  if (A->lambda) {
-    double least = INFINITY;
-    for (size_t i = 0; i < A->n; i++)
-      if (A->lambda[i] < least) least = A->lambda[i];
-    A->lambda_1 = fmax(0, least * (1 - A->rounding) - A->noise);
-  } else if (A->pencil) {
-    TRY(pencil_lambda_1(A->pencil, &A->lambda_1));
+  if (A->pencil) {
+    TRY(pencil_sharpen(A->pencil));
+    A->lambda_1 = A->pencil->proved;
   }
-  A->shift = A->lambda_1 > 0 ? 0 : 1;
+  A->shift = A->lambda_1 > 0 ? 0 : fmax(1, -2 * A->lambda_1);
   A->grounded = true;
   return GSL_SUCCESS;
 }

@@ -1,24 +1,16 @@
 /* Assembling a pair of sparse matrices, and multiplying by them. */
 #include "operator/pencil.h"
 
-struct pencil *pencil_alloc(size_t n, const char **why) {
+struct pencil *pencil_alloc(size_t n, struct fault *fault) {
   struct pencil *P = calloc(1, sizeof *P);
   if (!P) return NULL;
   P->n = n;
-  P->why = why;
+  P->fault = fault;
   cholmod_start(&P->common);
   P->common.print = 0;
-  /* Only an L L' factorisation notices that a matrix is indefinite. */
-  P->common.final_asis = 0;
-  P->common.final_ll = 1;
-  P->common.final_super = 0;
-  P->common.final_resymbol = 1;
-  P->common.quick_return_if_not_posdef = 1;
-  /* Supernodes pay only on dense factors, unless the BLAS is a tuned one. */
-  P->common.supernodal_switch = 300;
-  P->sides = pool_vector(&P->pool, ABREAST * padded(n));
+  P->sums = pool_vector(&P->pool, n);
   P->mass = pool_vector(&P->pool, n);
-  pool_vectors(&P->pool, n, 2, P->work);
+  P->work = pool_vector(&P->pool, n);
   if (!P->pool.failed) return P;
   pencil_free(P);
   return NULL;
@@ -26,18 +18,9 @@ struct pencil *pencil_alloc(size_t n, const char **why) {
 
 void pencil_free(struct pencil *P) {
   if (!P) return;
-  cholmod_common *c = &P->common;
-  cholmod_free_sparse(&P->K, c);
-  cholmod_free_sparse(&P->M, c);
-  cholmod_free_factor(&P->pattern, c);
-  cholmod_free_factor(&P->mass_factor, c);
-  for (size_t i = 0; i < FACTORS; i++) cholmod_free_factor(&P->factors[i].L, c);
-  for (size_t i = 0; i < ABREAST; i++) {
-    cholmod_free_dense(&P->X[i], c);
-    cholmod_free_dense(&P->Y[i], c);
-  }
-  cholmod_free_dense(&P->E, c);
-  cholmod_finish(c);
+  cholmod_free_sparse(&P->K, &P->common);
+  cholmod_free_sparse(&P->M, &P->common);
+  cholmod_finish(&P->common);
   pool_free(&P->pool);
   free(P);
 }
@@ -83,22 +66,54 @@ static bool negligible(const cholmod_sparse *skew, const double *diagonal) {
 }
 
 /* Replaces *S by its symmetric part, if the rest is round-off. */
-static int symmetrise(struct pencil *P, cholmod_sparse **S,
+static int symmetrise(struct pencil *P, cholmod_sparse **S, enum cause cause,
                       const char *const why[2]) {
-  if (!all_finite(*S)) return refuse(P->why, why[0]);
+  if (!all_finite(*S)) return blame(P->fault, cause, why[0]);
   cholmod_common *c = &P->common;
   double half[2] = {0.5}, plus[2] = {1}, minus[2] = {-1};
   cholmod_sparse *T = cholmod_transpose(*S, 1, c);
   cholmod_sparse *skew = T ? cholmod_add(*S, T, plus, minus, 1, 0, c) : NULL;
   cholmod_sparse *mean = skew ? cholmod_add(*S, T, half, half, 1, 1, c) : NULL;
-  take_diagonal(*S, P->work[0]);
-  bool symmetric = mean && negligible(skew, P->work[0]);
+  take_diagonal(*S, P->work);
+  bool symmetric = mean && negligible(skew, P->work);
   cholmod_free_sparse(&T, c);
   cholmod_free_sparse(&skew, c);
   cholmod_free_sparse(S, c);
   *S = mean;
   if (!mean) return pencil_no_memory(P);
-  return symmetric ? GSL_SUCCESS : refuse(P->why, why[1]);
+  return symmetric ? GSL_SUCCESS : blame(P->fault, cause, why[1]);
+}
+
+/* Adds x to *sum, and the error of doing so to *lost. */
+static void accumulate(double *sum, double *lost, double x) {
+  double total = *sum + x, taken = total - *sum;
+  *lost += (*sum - (total - taken)) + (x - taken);
+  *sum = total;
+}
+
+/* Those of the symmetric part, before repeated entries are added together. */
+static void sum_rows(struct pencil *P, const cholmod_triplet *K) {
+  const int *row = K->i, *column = K->j;
+  const double *x = K->x;
+  for (size_t e = 0; e < K->nnz; e++) {
+    accumulate(P->sums + row[e], P->work + row[e], x[e] / 2);
+    accumulate(P->sums + column[e], P->work + column[e], x[e] / 2);
+  }
+  SUM(P->n, P->sums, {1, P->sums}, {1, P->work});
+}
+
+/* Whether the row sums determine the diagonal without much cancellation. */
+static bool balanced(struct pencil *P, const cholmod_sparse *S) {
+  enum { MOST_IMBALANCE = 8 };
+  const int *start = S->p;
+  const double *x = S->x;
+  take_diagonal(S, P->work);
+  for (size_t j = 0; j < P->n; j++) {
+    double size = 0;
+    for (int e = start[j]; e < start[j + 1]; e++) size += fabs(x[e]);
+    if (size > MOST_IMBALANCE * P->work[j]) return false;
+  }
+  return true;
 }
 
 int pencil_assemble(struct pencil *P, cholmod_triplet *K, cholmod_triplet *M) {
@@ -110,23 +125,27 @@ int pencil_assemble(struct pencil *P, cholmod_triplet *K, cholmod_triplet *M) {
       "the mass matrix is not symmetric"};
   cholmod_common *c = &P->common;
   bool has_mass = M != NULL;
+  sum_rows(P, K);
   P->K = cholmod_triplet_to_sparse(K, 0, c);
   P->M = M ? cholmod_triplet_to_sparse(M, 0, c)
            : cholmod_speye(P->n, P->n, CHOLMOD_REAL, c);
   cholmod_free_triplet(&K, c);
   cholmod_free_triplet(&M, c);
   if (!P->K || !P->M) return pencil_no_memory(P);
-  TRY(symmetrise(P, &P->K, stiffness));
-  if (has_mass) TRY(symmetrise(P, &P->M, mass));
+  TRY(symmetrise(P, &P->K, BY_STIFFNESS, stiffness));
+  if (has_mass) TRY(symmetrise(P, &P->M, BY_MASS, mass));
   take_diagonal(P->M, P->mass);
   P->lumped = (size_t)((int *)P->M->p)[P->n] == P->n;
-  return pencil_check(P);
+  P->balanced = balanced(P, P->K) && balanced(P, P->M);
+  cholmod_free_work(c);
+  return GSL_SUCCESS;
 }
 
 struct product {
   const cholmod_sparse *S;
   const double *v;
   double *out;
+  const double *sums;
 };
 
 /* S is symmetric, so its columns serve as rows. */
@@ -142,11 +161,40 @@ static void multiply_range(const void *job, size_t lo, size_t hi) {
 }
 
 void pencil_multiply(const cholmod_sparse *S, const double *v, double *out) {
-  share(S->ncol, multiply_range, &(struct product){S, v, out});
+  share(S->ncol, multiply_range, &(struct product){S, v, out, NULL});
+}
+
+/* The same from differences, which vanish exactly where v is constant. */
+static void difference_range(const void *job, size_t lo, size_t hi) {
+  const struct product *p = job;
+  const int *start = p->S->p, *column = p->S->i;
+  const double *x = p->S->x;
+  for (size_t i = lo; i < hi && i < p->S->ncol; i++) {
+    double here = p->v[i], sum = p->sums[i] * here;
+    for (int e = start[i]; e < start[i + 1]; e++)
+      sum += x[e] * (p->v[column[e]] - here);
+    p->out[i] = sum;
+  }
+}
+
+void pencil_stiffness(const struct pencil *P, const double *v, double *out) {
+  share(P->n, P->balanced ? difference_range : multiply_range,
+        &(struct product){P->K, v, out, P->sums});
+}
+
+VECTORISED static void diagonal_range(const void *job, size_t lo, size_t hi) {
+  const struct product p = *(const struct product *)job;
+#pragma omp simd
+  for (size_t i = lo; i < hi; i++) p.out[i] = p.sums[i] * p.v[i];
+}
+
+void pencil_mass(const struct pencil *P, const double *v, double *out) {
+  share(P->n, P->lumped ? diagonal_range : multiply_range,
+        &(struct product){P->M, v, out, P->mass});
 }
 
 double pencil_dot(struct pencil *P, const double *v, const double *w) {
   if (P->lumped) return weighted_dot(P->n, P->mass, v, w);
-  pencil_multiply(P->M, w, P->work[0]);
-  return weighted_dot(P->n, NULL, v, P->work[0]);
+  pencil_mass(P, w, P->work);
+  return weighted_dot(P->n, NULL, v, P->work);
 }

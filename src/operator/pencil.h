@@ -1,68 +1,57 @@
-/* A stiffness matrix K and a mass matrix M, with Cholesky factors of K + s M.
- * A function that fails sets `why`. */
+/* A stiffness matrix K and a mass matrix M.  A function that fails sets *fault.
+ *
+ * Where heat is conserved the rows of K sum to zero, and a rounded diagonal
+ * would spoil that.  So the sums are kept apart, as exactly as they were given,
+ * and wherever it is safe they stand in for the diagonal. */
 #ifndef PENCIL_H
 #define PENCIL_H
 
 #include "vector/vector.h"
 #include <suitesparse/cholmod.h>
 
-/* How many factors are kept, and how many right sides are solved for at once.
- */
-enum { FACTORS = 4, ABREAST = 4 };
-
 struct pencil {
   size_t n;
   cholmod_common common;
   cholmod_sparse *K, *M; /* both triangles */
+  double *sums, *mass;   /* the row sums of K, and the diagonal of M */
   bool lumped;           /* M is diagonal */
-  double *mass;          /* the diagonal of M */
-  /* Gershgorin's figures for K scaled by `mass`: the lowest point of a disc,
-   * and the largest diameter. */
-  double lowest, coupling;
-  double proved; /* no eigenvalue of the pencil is below this */
-  cholmod_factor *pattern, *mass_factor;
-  double flops; /* of one factorisation, once `pattern` is known */
-  struct factor {
-    cholmod_factor *L;
-    double s;
-  } factors[FACTORS];                         /* the latest used comes first */
-  cholmod_dense *X[ABREAST], *Y[ABREAST], *E; /* CHOLMOD's work space */
-  double *work[2], *sides;
-  const char **why;
+  bool balanced;         /* no row of either is much larger than its diagonal */
+  struct fault *fault;
+  double *work;
   struct pool pool;
+
+  /* What cholesky.c keeps, in the pool. */
+  struct pattern *pattern, *mass_pattern;
+  struct factor *mass_factor;
+  bool too_large; /* for CHOLMOD's analysis */
+
+  /* What spectrum.c finds. */
+  double lightest, heaviest; /* bounds on the eigenvalues of diag(M)^-1 M */
+  double proved, highest;    /* and on those of the pencil */
+  double coupling;           /* the part of `highest` due to the off-diagonal */
+  bool trusted;              /* `proved` is not, for want of a factor */
+  bool sharp;                /* `proved` cannot be improved */
 };
 
-/* pencil.c: making one.  Fill triplets from pencil_triplets, then hand them to
- * pencil_assemble, which frees them.  M may be NULL for the identity. */
-struct pencil *pencil_alloc(size_t n, const char **why);
+/* Fill triplets from pencil_triplets, then hand them to pencil_assemble, which
+ * frees them.  M may be NULL for the identity.  A maker who knows a positive
+ * lower bound on the eigenvalues may put it in `proved`. */
+struct pencil *pencil_alloc(size_t n, struct fault *fault);
 void pencil_free(struct pencil *P);
 cholmod_triplet *pencil_triplets(struct pencil *P, size_t room);
 void pencil_put(cholmod_triplet *T, size_t i, size_t j, double value);
 int pencil_assemble(struct pencil *P, cholmod_triplet *K, cholmod_triplet *M);
+
+/* out = S v, K v or M v.  It is not v. */
 void pencil_multiply(const cholmod_sparse *S, const double *v, double *out);
+void pencil_stiffness(const struct pencil *P, const double *v, double *out);
+void pencil_mass(const struct pencil *P, const double *v, double *out);
 double pencil_dot(struct pencil *P, const double *v, const double *w);
 
 static inline int pencil_no_memory(struct pencil *P) {
-  *P->why = "the matrices or their Cholesky factor do not fit in memory";
+  *P->fault = (struct fault){
+      "the matrices or their Cholesky factor do not fit in memory", NO_CAUSE};
   return GSL_ENOMEM;
 }
-
-/* cholesky.c: solving with it.  x and b may be the same vector. */
-bool pencil_affordable(struct pencil *P);
-/* x[i] = scale (K + s M)^-1 M b[i] */
-int pencil_solve(struct pencil *P, double s, double scale, size_t count,
-                 double *const *b, double *const *x);
-int pencil_solve_mass(struct pencil *P, const double *b, double *x);
-/* Whether K + s M, or M + s diag(M), has a Cholesky factor. */
-int pencil_definite(struct pencil *P, double s, bool *definite);
-int pencil_mass_definite(struct pencil *P, double s, bool *definite);
-
-/* spectrum.c: what can be proved about its eigenvalues. */
-int pencil_check(struct pencil *P);
-int pencil_lambda_1(struct pencil *P, double *lambda_1);
-int pencil_mass_range(struct pencil *P, double *lightest, double *heaviest);
-
-/* eigen.c: K q[j] = lambda[j] M q[j], in no order and with no normalisation. */
-int pencil_eigen(struct pencil *P, double *lambda, double *const *q);
 
 #endif

@@ -1,5 +1,6 @@
 /* The right-hand side B of a problem, in the operator's own coordinates. */
 #include "step/rhs.h"
+#include "operator/cholesky.h"
 #include "operator/grid.h"
 
 int rhs_init(struct rhs *B, const expmid_problem *problem, struct pool *pool) {

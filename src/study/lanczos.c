@@ -1,5 +1,6 @@
 /* The error of the Krylov processes, beside what they report. */
-#include "operator/krylov.h"
+#include "operator/lanczos.h"
+#include "operator/projection.h"
 #include "study/study.h"
 
 /* v = phi_1(-A/50) applied to ones.  Returns the error that is reported. */
@@ -12,6 +13,12 @@ static double phi_of_ones(expmid_operator *A, double tol, double *v) {
   MUST(A->backend->flow(A, &f));
   A->backend->leave(A, z, v);
   return f.error;
+}
+
+/* The state of shift-and-invert begins with its space. */
+static size_t dimension(const expmid_operator *A, expmid_backend backend) {
+  if (backend == EXPMID_LANCZOS) return ((const struct lanczos *)A->own)->T.m;
+  return ((const struct space *)A->own)->known;
 }
 
 void print_lanczos(void) {
@@ -29,7 +36,7 @@ void print_lanczos(void) {
         double reported = phi_of_ones(A, 2 * pow(10, -digits), v);
         for (size_t i = 0; i < A->n; i++) v[i] -= u[i];
         printf("%s,", expmid_operator_backend(A));
-        ROW((double)cells, (double)((struct krylov *)A->own)->processes->T.m,
+        ROW((double)cells, (double)dimension(A, backend),
             expmid_operator_norm(A, v), reported);
       }
       expmid_operator_free(exact);

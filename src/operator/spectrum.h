@@ -1,0 +1,38 @@
+/* What Gershgorin's discs and Cholesky factors prove about the eigenvalues of a
+ * pencil, and what round-off does to them. */
+#ifndef SPECTRUM_H
+#define SPECTRUM_H
+
+#include "operator/cholesky.h"
+
+/* Refuses a pencil that is not fit for use, and fills in what the others need.
+ * It factors K only if the discs cannot show it to be nearly semidefinite. */
+int pencil_check(struct pencil *P);
+
+/* Brings P->proved near the least eigenvalue, if factors are affordable. */
+int pencil_sharpen(struct pencil *P);
+
+/* Round-off in a factorisation moves no eigenvalue by more than this, beside a
+ * few units in its last place. */
+static inline double pencil_blur(const struct pencil *P) {
+  return 32 * DBL_EPSILON * P->coupling;
+}
+
+/* Rounding the entries of a semidefinite K to six digits leaves no eigenvalue
+ * below minus this. */
+static inline double pencil_leeway(const struct pencil *P) {
+  return 1e-5 * P->coupling;
+}
+
+/* Factors K + s M for the least s >= `least` at which that is safe, and which
+ * is then F->of.mass. */
+int pencil_factor(struct pencil *P, double least, struct factor *F);
+
+/* Measures the relative error of a solve with F, by refining one.  It
+ * overwrites the four vectors.  The model of round-off takes SAFETY times as
+ * much. */
+enum { SAFETY = 8 };
+double pencil_solve_error(struct pencil *P, const struct factor *F,
+                          double *const *work);
+
+#endif
