@@ -101,9 +101,8 @@ void block_mix(size_t n, struct vectors x, bool keep, double sign,
 
 INLINE double plain_dot(size_t n, const double *a, const double *b) {
   quad sum[QUAD] = {0};
-  for (size_t at = 0; at < n; at += (size_t)QUAD * QUAD)
-    EACH_OF_FOUR(q)
-    sum[q] += QUAD_AT(a + at + QUAD * q) * QUAD_AT(b + at + QUAD * q);
+  for (size_t at = 0; at < n; at += (size_t)QUAD * QUAD) EACH_OF_FOUR(q)
+  sum[q] += QUAD_AT(a + at + QUAD * q) * QUAD_AT(b + at + QUAD * q);
   quad all = (sum[0] + sum[2]) + (sum[1] + sum[3]);
   return (all[0] + all[2]) + (all[1] + all[3]);
 }

@@ -44,7 +44,7 @@ int lanczos_decompose(expmid_operator *A, const struct flow *f, size_t m) {
 }
 
 void lanczos_modes(struct lanczos *L, size_t j, size_t count, const double *c) {
-  double *data[STAGES + 2];
+  double *data[STAGES + 1];
   for (size_t i = 0; i <= j; i++) data[i] = i == j ? L->T.first : L->zero;
   scalar_flows(L->T.m, L->rates, j, data, count, c, L->y);
 }

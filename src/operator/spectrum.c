@@ -113,7 +113,10 @@ int pencil_check(struct pencil *P) {
                  "matrix of u' = A u, negate it");
   if (d.negative) return blame(P->fault, BY_STIFFNESS, indefinite);
   double by_discs = d.lowest / (d.lowest > 0 ? P->heaviest : P->lightest);
-  P->sharp = P->proved > 0 || (P->lumped && P->coupling == 0);
+  bool diagonal = P->coupling == 0,
+       conserving = weighted_dot(P->n, NULL, P->sums, P->sums) == 0;
+  P->sharp = P->proved > 0 || (diagonal && P->lumped) ||
+             (by_discs == 0 && (diagonal || conserving));
   P->proved = P->proved > 0 ? fmax(P->proved, by_discs) : by_discs;
   struct factor F = {0};
   int status = check_sign(P, &F);
