@@ -1,6 +1,8 @@
 /* The back ends, against each other and against the scalar phi-functions. */
 #include "operator/backends.h"
+#include "operator/space.h"
 #include "tap.h"
+#include <gsl/gsl_integration.h>
 
 enum { S = 3, POINTS = 3 };
 static const double fractions[POINTS] = {0.02, 0.5, 1};
@@ -149,7 +151,8 @@ static void matrices(void) {
   REQUIRE(!operator_ground(exact) && !operator_ground(A));
   ok(near(exact->lambda_1, lambda_1, 1e-9),
      "finite elements have their known least eigenvalue");
-  ok(A->lambda_1 > 0.9 * lambda_1 && A->skew >= sqrt(2.99) && A->skew < 2.2,
+  ok(A->lambda_1 > 0.9 * lambda_1 && A->lightest <= 0.5 && A->lightest > 0.45 &&
+         A->heaviest >= 1.499 && A->heaviest < 1.51,
      "Cholesky factors prove most of it, and the condition of the mass matrix");
   compare("a mass matrix", exact, A, 0.3);
   compare("a mass matrix", exact, of_matrices(rows, columns, EXPMID_LANCZOS),
@@ -165,6 +168,122 @@ static void matrices(void) {
      "a large sparse matrix goes to shift-and-invert");
   expmid_operator_free(A);
   for (size_t i = 0; i < 5; i++) gsl_spmatrix_free(all[i]);
+}
+
+/* A flow as the bound asks for it, with its results in the user's coordinates.
+ * After Gauss's points come `between` equal fractions of the step. */
+struct request {
+  size_t s, between;
+  double k, kappa, tol;
+  bool rough;
+  double c[MOST_TIMES], *z[MOST_TIMES];
+  struct flow f;
+};
+
+static void follow(expmid_operator *A, struct request *r, struct pool *pool) {
+  size_t q = r->s + 2, count = r->between ? r->between : q;
+  gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(q);
+  double *d[STAGES + 1], weight = 0;
+  for (size_t i = 0; i < count; i++)
+    if (r->between)
+      r->c[i] = (double)i / (double)(count - 1);
+    else
+      gsl_integration_glfixed_point(0, 1, i, r->c + i, &weight, rule);
+  gsl_integration_glfixed_table_free(rule);
+  pool_vectors(pool, A->n, r->s + 1, d);
+  pool_vectors(pool, A->n, count, r->z);
+  REQUIRE(!pool->failed);
+  for (size_t j = 0; j <= r->s; j++) {
+    for (size_t i = 0; i < A->n; i++) {
+      double x = (double)(i + 1) / (double)(A->n + 1), order = (double)j;
+      d[j][i] = r->rough
+                    ? tgamma(order + 1) * sin((double)((i + 1) * (i + j + 2)))
+                    : pow(sin(PI * x), 3) * exp(order * x / 4);
+    }
+    A->backend->enter(A, d[j], d[j]);
+  }
+  r->f = (struct flow){
+      r->k, d[0], r->s,   d + 1,     count,
+      r->c, r->z, r->tol, &r->kappa, .fitted = r->between ? 0 : q};
+  REQUIRE(!A->backend->flow(A, &r->f));
+  for (size_t i = 0; i < count; i++) A->backend->leave(A, r->z[i], r->z[i]);
+}
+
+/* The largest distance of the flow from its interpolant at the times of `at`.
+ */
+static double sampled_gap(expmid_operator *exact, struct request *at,
+                          struct pool *pool) {
+  struct request all = *at;
+  all.between = MOST_TIMES;
+  follow(exact, &all, pool);
+  double gap = 0, *fit = pool_vector(pool, exact->n);
+  for (size_t t = 0; t < MOST_TIMES; t++) {
+    struct term terms[MOST_TIMES];
+    for (size_t i = 0; i < at->f.count; i++) {
+      terms[i] = (struct term){1, at->z[i]};
+      for (size_t j = 0; j < at->f.count; j++)
+        if (j != i) terms[i].a *= (all.c[t] - at->c[j]) / (at->c[i] - at->c[j]);
+    }
+    combine(exact->n, fit, at->f.count, terms);
+    gap = fmax(gap, apart(exact, fit, all.z[t], pool));
+  }
+  return gap;
+}
+
+/* Returns the ratio of the true error to its bound. */
+static double hold_to_contract(expmid_operator *exact, expmid_operator *A,
+                               struct request got) {
+  struct pool pool = {0};
+  struct request want = got;
+  follow(exact, &want, &pool);
+  follow(A, &got, &pool);
+  double error = 0, bound = got.f.error + got.f.rounding;
+  for (size_t i = 0; i < got.f.count; i++)
+    error = fmax(error, apart(A, got.z[i], want.z[i], &pool));
+  double gap = sampled_gap(exact, &want, &pool);
+  ok(error <= bound + 1e-14 && bound <= got.tol + 1e-9 &&
+         got.f.gap >= gap - 1e-13 && got.f.gap <= 1.001 * gap + 12 * bound,
+     "%s bounds error and gap: s = %zu, k = %g, kappa = %g, tol = %g, %s data",
+     expmid_operator_backend(A), got.s, got.k, got.kappa, got.tol,
+     got.rough ? "rough" : "smooth");
+  pool_free(&pool);
+  return error / bound;
+}
+
+/* One operator serves them all, so that its pole and its space must change. */
+static void contract(expmid_backend backend, size_t cells) {
+  static const struct request requests[] = {
+      {4, .k = 0.01, .tol = 1e-4},
+      {4, .k = 0.01, .tol = 1e-9},
+      {8, .k = 0.02, .kappa = 3000, .tol = 1e-7, .rough = true},
+      {0, .k = 1e-4, .tol = 1e-5, .rough = true},
+      {8, .k = 0.03, .tol = 1e-13, .rough = true},
+      {1, .k = 1e-9, .kappa = 1, .tol = 1e-8, .rough = true},
+      {6, .k = 2, .kappa = 0.5, .tol = 1e-6}};
+  expmid_box box = {1, {0}, {1}, {cells}, .diffusion = 1};
+  expmid_operator *exact = of_box(&box, EXPMID_AUTO),
+                  *A = of_box(&box, backend);
+  double sharpest = 0;
+  for (size_t i = 0; i < COUNT(requests); i++)
+    sharpest = fmax(sharpest, hold_to_contract(exact, A, requests[i]));
+  if (backend != EXPMID_DENSE)
+    ok(sharpest > 0.1, "one of those bounds is within a factor of ten");
+  expmid_operator_free(exact);
+  expmid_operator_free(A);
+}
+
+static void recycling(void) {
+  expmid_box box = {1, {0}, {1}, {2000}, .diffusion = 1};
+  expmid_operator *A = of_box(&box, EXPMID_RATIONAL);
+  const struct space *space = A->own;
+  struct pool pool = {0};
+  follow(A, &(struct request){8, .k = 0.1, .tol = 1e-8}, &pool);
+  size_t solves = space->known;
+  follow(A, &(struct request){8, .k = 0.09, .tol = 1e-7}, &pool);
+  ok(solves < 40 && space->known == solves,
+     "nine terms share %zu solves, and a similar flow needs no more", solves);
+  pool_free(&pool);
+  expmid_operator_free(A);
 }
 
 /* What multiplies the start (j = 0) or p[j - 1] in a flow with k = 1. */
@@ -203,5 +322,9 @@ int main(void) {
   kernel();
   boxes();
   matrices();
+  contract(EXPMID_DENSE, 150);
+  contract(EXPMID_LANCZOS, 150);
+  contract(EXPMID_RATIONAL, 1000);
+  recycling();
   return done_testing();
 }

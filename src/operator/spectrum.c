@@ -124,6 +124,24 @@ int pencil_check(struct pencil *P) {
   return status;
 }
 
+/* A penalty fixes a value g by a load of K[i][i] g.  A full M^-1 spreads that
+ * huge number over the neighbours, where its round-off is a load of its own. */
+int pencil_load(struct pencil *P, const double *load, double *x) {
+  static const double tolerable = 1e-6;
+  double largest = 0, felt = 0;
+  for (size_t i = 0; !P->lumped && P->coupling > 0 && i < P->n; i++) {
+    double size = fabs(load[i]) / P->mass[i], penalty = P->sums[i] / P->mass[i];
+    largest = fmax(largest, size);
+    felt = fmax(felt, size * (P->coupling / fmax(penalty, P->coupling)));
+  }
+  if (DBL_EPSILON * largest <= tolerable * felt)
+    return pencil_solve_mass(P, load, x);
+  return blame(P->fault, BY_LOAD,
+               "the load sets boundary values by a penalty, which round-off "
+               "spoils unless the mass is lumped; lump it, or eliminate those "
+               "rows, or subtract the boundary values from u");
+}
+
 int pencil_factor(struct pencil *P, double least, struct factor *F) {
   double s = fmax(least, -2 * P->proved);
   TRY(factorise(P, (struct blend){1, .mass = s}, F));

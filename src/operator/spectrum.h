@@ -24,6 +24,10 @@ static inline double pencil_leeway(const struct pencil *P) {
   return 1e-5 * P->coupling;
 }
 
+/* x = M^-1 load, and x may be the load.  Fails if round-off in that would swamp
+ * the solution. */
+int pencil_load(struct pencil *P, const double *load, double *x);
+
 /* Factors K + s M for the least s >= `least` at which that is safe, and which
  * is then F->of.mass. */
 int pencil_factor(struct pencil *P, double least, struct factor *F);
