@@ -11,7 +11,12 @@ int lanczos_extend(expmid_operator *A, size_t m) {
   if (m > 0) SUM(A->n, w, {1, w}, {-beta[m - 1], lanczos_vector(A, m - 1)});
   alpha[m] = dot(A, v, w);
   SUM(A->n, w, {1, w}, {-alpha[m], v});
-  TRY(require_finite(A, beta[m] = norm(A, w)));
+  beta[m] = norm(A, w);
+  if (isinf(beta[m])) { /* perhaps only its square is */
+    SUM(A->n, A->work, {0x1p-600, w});
+    beta[m] = 0x1p600 * norm(A, A->work);
+  }
+  TRY(require_finite(A, beta[m]));
   if (beta[m] > 0) SUM(A->n, w, {1 / beta[m], w});
   return GSL_SUCCESS;
 }
