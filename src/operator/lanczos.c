@@ -12,7 +12,7 @@ int lanczos_extend(expmid_operator *A, size_t m) {
   alpha[m] = dot(A, v, w);
   SUM(A->n, w, {1, w}, {-alpha[m], v});
   beta[m] = norm(A, w);
-  if (isinf(beta[m])) { /* perhaps only its square is */
+  if (!isfinite(beta[m])) { /* perhaps only its square overflows */
     SUM(A->n, A->work, {0x1p-600, w});
     beta[m] = 0x1p600 * norm(A, A->work);
   }

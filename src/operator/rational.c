@@ -15,7 +15,7 @@ static const double SMALLEST = 1e-290;
 
 /* Relative round-off in the data, and in S beyond the error of a solve. */
 static const double DATA_ROUNDING = 32 * DBL_EPSILON,
-                    S_ROUNDING = 16 * DBL_EPSILON;
+                    S_ROUNDING = 32 * DBL_EPSILON;
 
 struct rational {
   struct space space;
