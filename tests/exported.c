@@ -151,7 +151,9 @@ static void rounded(size_t n, int digits, expmid_backend backend) {
   }
   for (size_t e = 0; sum > 0 && e < r.K->nz; e++)
     if (r.K->i[e] == r.K->p[e]) r.K->data[e] -= 2 * (double)sum / (double)n;
-  double lambda = -fabs((double)sum), k = 0.1, u[MOST], mean = 0;
+  sum = 0;
+  for (size_t e = 0; e < r.K->nz; e++) sum += r.K->data[e];
+  double lambda = (double)sum, k = 0.1, u[MOST], mean = 0;
   expmid_operator *A = operator_of(r, backend);
   REQUIRE(!operator_ground(A));
   double bound = flow_of_ones(A, k, u), blur = 4 * pencil_blur(A->pencil);

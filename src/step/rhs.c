@@ -1,6 +1,6 @@
 /* The right-hand side B of a problem, in the operator's own coordinates. */
 #include "step/rhs.h"
-#include "operator/cholesky.h"
+#include "operator/spectrum.h"
 #include "operator/grid.h"
 
 int rhs_init(struct rhs *B, const expmid_problem *problem, struct pool *pool) {
@@ -16,7 +16,7 @@ int rhs_init(struct rhs *B, const expmid_problem *problem, struct pool *pool) {
   if (!problem->load) return GSL_SUCCESS;
   memcpy(B->load, problem->load, A->n * sizeof *B->load);
   if (!A->pencil) return GSL_SUCCESS;
-  return pencil_solve_mass(A->pencil, B->load, B->load);
+  return pencil_load(A->pencil, B->load, B->load);
 }
 
 static double confined(const struct rhs *B, double t) {
