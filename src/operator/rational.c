@@ -2,9 +2,15 @@
  * afresh. */
 #include "operator/projection.h"
 
-/* The space is emptied before a flow once it has this many vectors, and half as
- * many again as the last fresh start needed. */
-enum { CROWDED = 64, ALL_TERMS = DATA };
+/* The first YOUNG flows in a space show how large it needs to be, and what it
+ * costs to build.  It is emptied when its surplus vectors have cost as much, or
+ * when it is CROWDED and a third of it is surplus. */
+enum { YOUNG = 6, CROWDED = 64, ALL_TERMS = DATA };
+
+struct account {
+  size_t flows, needed;
+  double price, surplus; /* in vectors read */
+};
 
 /* A pole within a factor NEAR of the best is as good.  Up to FAR it is kept
  * until it has cost as many solves as a new one would. */
@@ -20,7 +26,7 @@ static const double DATA_ROUNDING = 32 * DBL_EPSILON,
 struct rational {
   struct space space;
   struct projection projection;
-  size_t fresh;       /* the size of the space after its first flow */
+  struct account account;
   double asked;       /* for the pole, which may have had to be greater */
   double wasted;      /* solves with a pole that was not near */
   struct factor dual; /* of K + dual_shift M */
@@ -176,6 +182,27 @@ static bool forced_stiffly(const struct pencil *P, const struct flow *f,
          f->k * P->highest > far_above && P->highest > kappa_of(f);
 }
 
+/* A flow reads the basis about four times, and three more for each solve.  A
+ * small part of any space counts as surplus, in case its youth was hard. */
+static void charge(struct account *account, const struct space *S,
+                   double solves) {
+  static const double aging = 1.0 / 16;
+  double passes = 4 + 3 * solves, m = (double)S->basis.m;
+  const struct pattern *pattern = S->factor.pattern;
+  if (account->flows++ < YOUNG) {
+    account->needed = S->basis.m;
+    account->price +=
+        passes * m + solves * (double)pattern->entries / (double)pattern->n;
+  } else {
+    account->surplus += passes * (m - (1 - aging) * (double)account->needed);
+  }
+}
+
+static bool outgrown(const struct account *account, size_t m) {
+  return account->surplus > account->price ||
+         (m > CROWDED && 2 * m > 3 * account->needed);
+}
+
 /* With the pole as it is.  If the space fills up, it is emptied; and if that is
  * not enough, each term has it to itself. */
 static int follow(expmid_operator *A, struct flow *f, double solves) {
@@ -189,18 +216,18 @@ static int follow(expmid_operator *A, struct flow *f, double solves) {
     TRY(ease(A, &g));
     TRY(require_finite(A, size = measure(A, &g, sizes)));
   }
-  if (S->basis.m > CROWDED && 2 * S->basis.m > 3 * B->fresh) space_empty(S);
-  bool afresh = S->basis.m == 0;
-  size_t known = S->known;
-  int status = add_flow(A, &g, ALL_TERMS, size, g.tol, solves);
-  if (solves < INFINITY) B->wasted += (double)S->known - (double)known;
-  if (status == GSL_CONTINUE && solves < INFINITY) return status;
-  if (status == GSL_CONTINUE && !afresh) {
-    afresh = true;
-    space_empty(S);
+  if (outgrown(&B->account, S->basis.m)) space_empty(S);
+  int status = GSL_CONTINUE;
+  for (bool afresh = false; status == GSL_CONTINUE && !afresh;) {
+    size_t known = S->known;
+    afresh = S->basis.m == 0;
+    if (afresh) B->account = (struct account){0};
     status = add_flow(A, &g, ALL_TERMS, size, g.tol, solves);
+    charge(&B->account, S, (double)S->known - (double)known);
+    if (solves < INFINITY) B->wasted += (double)S->known - (double)known;
+    if (status == GSL_CONTINUE && solves < INFINITY) return status;
+    if (status == GSL_CONTINUE) space_empty(S);
   }
-  if (afresh) B->fresh = S->basis.m;
   for (size_t j = 0; status == GSL_CONTINUE && j <= g.s; j++) {
     space_empty(S);
     int part = add_flow(A, &g, j, sizes[j], g.tol / (double)(g.s + 1), solves);
@@ -253,7 +280,7 @@ static int solve(expmid_operator *A, const double *v, double *x) {
 
 static void release(expmid_operator *A) {
   struct rational *B = A->own;
-  factor_free(&B->space.factor);
+  space_free(&B->space);
   factor_free(&B->dual);
 }
 

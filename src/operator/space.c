@@ -1,14 +1,19 @@
 /* The block Lanczos process, in directions of the caller's choice. */
 #include "operator/space.h"
-#include <gsl/gsl_eigen.h>
 
 int space_init(struct space *S, struct pencil *P) {
-  double **arrays[] = {S->direction, S->B, S->solved, S->image, S->ritz_image};
+  double **arrays[] = {S->direction, S->B,          S->solved,
+                       S->image,     S->ritz_image, S->q};
   for (size_t i = 0; i < COUNT(arrays); i++)
     pool_vectors(&P->pool, ROOM, ROOM, arrays[i]);
   S->theta = pool_vector(&P->pool, ROOM);
-  S->eigen = pool_vector(&P->pool, (size_t)(2 * ROOM + 4) * ROOM);
+  tridiagonal_init(&S->T, ROOM, &P->pool);
   return basis_init(&S->basis, P);
+}
+
+void space_free(struct space *S) {
+  factor_free(&S->factor);
+  free(S->T.rotations);
 }
 
 void space_empty(struct space *S) { S->basis.m = S->known = 0; }
@@ -41,44 +46,27 @@ void space_absorb(struct space *S, size_t count, const double *negligible,
   }
 }
 
-/* Leaves the eigenvectors of the projection of S in the rows q.  GSL is given
- * its work space, and so has no cause to call its error handler.  Adding the
- * identity keeps its iteration far from underflow. */
-static void decompose(struct space *S, double **q) {
-  size_t known = S->known, square = known * known;
-  double *T = S->eigen, *Q = T + square, *d = Q + square;
-  for (size_t i = 0; i < known; i++) q[i] = T + i * known;
-  block_inner(S->basis.m, (struct vectors){known, S->image},
-              (struct vectors){known, S->solved}, q, NULL);
-  for (size_t i = 0; i < known; i++) {
-    q[i][i] += 1;
-    for (size_t j = 0; j < i; j++) q[i][j] = q[j][i] = (q[i][j] + q[j][i]) / 2;
-  }
-  gsl_matrix_view matrix = gsl_matrix_view_array(T, known, known);
-  gsl_matrix_view vectors = gsl_matrix_view_array(Q, known, known);
-  gsl_vector_view values = gsl_vector_view_array(S->theta, known);
-  gsl_eigen_symmv_workspace work = {known, d, d + known, d + 2 * known,
-                                    d + 3 * known};
-  gsl_eigen_symmv(&matrix.matrix, &values.vector, &vectors.matrix, &work);
-  for (size_t i = 0; i < known; i++)
-    for (size_t j = 0; j < known; j++) q[i][j] = Q[j * known + i];
-}
-
 /* Round-off must not take a Ritz value out of the range of the spectrum. */
-static void find_ritz_vectors(struct space *S) {
+static int find_ritz_vectors(struct space *S) {
   const struct pencil *P = S->basis.P;
-  double *q[ROOM] = {0};
-  size_t known = S->known;
-  decompose(S, q);
-  block_mix(ROOM, (struct vectors){known, S->direction}, false, 1,
+  size_t known = S->known, m = S->basis.m;
+  double *const *T = S->ritz_image, *const *q = S->q;
+  for (size_t i = 0; i < known; i++) memset(T[i], 0, ROOM * sizeof **T);
+  block_inner(m, (struct vectors){known, S->image},
+              (struct vectors){known, S->solved}, T, NULL);
+  for (size_t i = 0; i < known; i++)
+    for (size_t j = 0; j < i; j++) T[i][j] = T[j][i] = (T[i][j] + T[j][i]) / 2;
+  TRY(symmetric_eigenvectors(&S->T, known, T, q));
+  block_mix(m, (struct vectors){known, S->direction}, false, 1,
             (struct vectors){known, S->solved}, q);
-  block_mix(ROOM, (struct vectors){known, S->ritz_image}, false, 1,
+  block_mix(m, (struct vectors){known, S->ritz_image}, false, 1,
             (struct vectors){known, S->image}, q);
   double least = fmax(S->pole / (S->pole + P->highest), DBL_EPSILON / 4);
   for (size_t i = 0; i < known; i++) {
-    double theta = weighted_dot(ROOM, NULL, S->direction[i], S->ritz_image[i]);
+    double theta = weighted_dot(m, NULL, S->direction[i], S->ritz_image[i]);
     S->theta[i] = fmin(fmax(theta, least), S->pole / (S->pole + P->proved));
   }
+  return GSL_SUCCESS;
 }
 
 int space_extend(struct space *S, size_t count) {
@@ -94,14 +82,16 @@ int space_extend(struct space *S, size_t count) {
     memcpy(S->solved[S->known + j], chosen[j], ROOM * sizeof(double));
   double negligible[ABREAST] = {0}, left[ABREAST];
   space_absorb(S, count, negligible, S->image + S->known, left);
-  for (size_t j = 0; j < count; j++) {
-    if (isfinite(left[j])) continue;
-    space_empty(S);
-    return blame(P->fault, BY_STIFFNESS, "a solve with the matrices overflows");
-  }
+  int status = GSL_SUCCESS;
+  for (size_t j = 0; j < count; j++)
+    if (!isfinite(left[j]))
+      status =
+          blame(P->fault, BY_STIFFNESS, "a solve with the matrices overflows");
   S->known += count;
-  find_ritz_vectors(S);
-  return GSL_SUCCESS;
+  if (status == GSL_SUCCESS && find_ritz_vectors(S) != GSL_SUCCESS)
+    status = pencil_no_memory(P);
+  if (status != GSL_SUCCESS) space_empty(S);
+  return status;
 }
 
 void space_couple(struct space *S) {

@@ -8,6 +8,7 @@
 
 #include "operator/basis.h"
 #include "operator/spectrum.h"
+#include "operator/tridiagonal.h"
 
 struct space {
   struct basis basis;
@@ -19,7 +20,8 @@ struct space {
   /* The directions as they were solved for, their images, and those of the Ritz
    * vectors. */
   double *solved[ROOM], *image[ROOM], *ritz_image[ROOM];
-  double *eigen; /* work space */
+  double *q[ROOM]; /* the Ritz vectors, in terms of the solved directions */
+  struct tridiagonal T;
 };
 
 static inline size_t frontier_of(const struct space *S) {
@@ -27,6 +29,7 @@ static inline size_t frontier_of(const struct space *S) {
 }
 
 int space_init(struct space *S, struct pencil *P);
+void space_free(struct space *S);
 void space_empty(struct space *S);
 
 /* Empties the space, and takes this pole, or a greater one if it has to. */

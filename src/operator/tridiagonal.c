@@ -1,6 +1,8 @@
 /* The symmetric tridiagonal eigenproblem, by implicit QR steps with Wilkinson's
- * shift.  GSL offers these only behind a dense reduction, at O(m^3). */
+ * shift.  GSL offers these only behind a dense reduction, at O(m^3), and that
+ * calls whichever BLAS is loaded. */
 #include "operator/tridiagonal.h"
+#include "operator/block.h"
 
 void tridiagonal_init(struct tridiagonal *T, size_t most, struct pool *pool) {
   double **arrays[] = {&T->alpha, &T->beta, &T->theta,
@@ -90,4 +92,57 @@ void tridiagonal_rotate(const struct tridiagonal *T, size_t count,
     struct rotation g = T->rotations[r];
     for (size_t j = 0; j < count; j++) turn(y[j] + g.i, g.c, -g.s);
   }
+}
+
+/* Clears row k short of its subdiagonal by Householder's reflection I - v v',
+ * which is also applied to the rows q.  The row itself holds v. */
+VECTORISED static void reflect(struct tridiagonal *T, size_t m, size_t k,
+                               double *const *rows, double *const *q) {
+  double *v = rows[k], *w = T->off, *u = T->first;
+  T->alpha[k] = v[k];
+  memset(v + k, 0, (m - k) * sizeof *v);
+  double length = sqrt(weighted_dot(k, NULL, v, v));
+  T->beta[k - 1] = -copysign(length, v[k - 1]);
+  if (length < 1e-140) return;
+  v[k - 1] -= T->beta[k - 1];
+  SUM(k, v, {1 / sqrt(length * fabs(v[k - 1])), v});
+  block_mix(k, (struct vectors){1, &w}, false, 1, (struct vectors){k, rows},
+            &v);
+  block_mix(m, (struct vectors){1, &u}, false, 1, (struct vectors){k, q}, &v);
+  SUM(k, w, {1, w}, {-weighted_dot(k, NULL, v, w) / 2, v});
+  for (size_t i = 0; i < k; i++) {
+    double *row = rows[i], *z = q[i], v_i = v[i], w_i = w[i];
+#pragma omp simd
+    for (size_t j = 0; j < padded(k); j++) row[j] -= v_i * w[j] + w_i * v[j];
+#pragma omp simd
+    for (size_t j = 0; j < padded(m); j++) z[j] -= v_i * u[j];
+  }
+}
+
+VECTORISED static void turn_rows(const struct tridiagonal *T,
+                                 double *const *q) {
+  size_t length = padded(T->m);
+  for (size_t r = 0; r < T->count; r++) {
+    struct rotation g = T->rotations[r];
+    double *a = q[g.i], *b = q[g.i + 1];
+#pragma omp simd
+    for (size_t j = 0; j < length; j++) {
+      double was = a[j];
+      a[j] = g.c * was + g.s * b[j];
+      b[j] = g.c * b[j] - g.s * was;
+    }
+  }
+}
+
+int symmetric_eigenvectors(struct tridiagonal *T, size_t m, double *const *rows,
+                           double *const *q) {
+  for (size_t i = 0; i < m; i++) {
+    memset(q[i], 0, padded(m) * sizeof **q);
+    q[i][i] = 1;
+  }
+  for (size_t k = m - 1; k > 0; k--) reflect(T, m, k, rows, q);
+  T->alpha[0] = rows[0][0];
+  TRY(tridiagonal_decompose(T, m));
+  turn_rows(T, q);
+  return GSL_SUCCESS;
 }

@@ -23,4 +23,9 @@ int tridiagonal_decompose(struct tridiagonal *T, size_t m);
 void tridiagonal_rotate(const struct tridiagonal *T, size_t count,
                         double *const *y);
 
+/* Leaves the eigenvectors of a full symmetric matrix in the rows q, in no
+ * order. Its rows, which are lost, are zero from m to padded(m). */
+int symmetric_eigenvectors(struct tridiagonal *T, size_t m, double *const *rows,
+                           double *const *q);
+
 #endif
