@@ -75,8 +75,7 @@ void print_backends(void) {
   }
 }
 
-/* The bounds on the final error of the midpoint method, from the problem files.
- */
+/* Bounds on the midpoint method's final error, from the problem files. */
 void print_bounds(void) {
   puts("example,N,error,lower,upper,lower_ratio,upper_ratio,proved");
   for (size_t i = EXAMPLE1; i <= EXAMPLE4; i++) {
@@ -89,5 +88,6 @@ void print_bounds(void) {
       ROW((double)i + 1, (double)N, error, r.lower, r.upper, r.lower / error,
           r.upper / error, r.proved);
     }
+    expmid_problem_free(&problem);
   }
 }

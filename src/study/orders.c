@@ -57,5 +57,6 @@ void print_orders(void) {
     print_order(&stiff, methods[i]);
     putchar('\n');
   }
+  expmid_problem_free(&stiff);
   expmid_operator_free(scalar.A);
 }

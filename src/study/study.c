@@ -1,6 +1,6 @@
 /* What all the studies share. */
 #include "study/study.h"
-#include "io/model.h"
+#include "io/text.h"
 
 void must(int status, const char *call) {
   if (status == GSL_SUCCESS) return;
@@ -16,11 +16,17 @@ void print_cells(size_t count, const double *values) {
 }
 
 expmid_problem problem_named(const char *name) {
-  char path[80];
+  enum { MOST_BYTES = 1 << 16 };
+  char path[80], message[MESSAGE] = "";
   (void)snprintf(path, sizeof path, "data/problems/%s.ini", name);
-  struct model *m = calloc(1, sizeof *m);
-  MUST(m ? model_load(m, path, EXPMID_AUTO) : GSL_ENOMEM);
-  return m->problem;
+  char *text =
+      text_read(path, MOST_BYTES, (struct place){path, .message = message});
+  expmid_problem problem = {0};
+  must(text ? expmid_problem_read(&problem, text, EXPMID_AUTO, message, MESSAGE)
+            : GSL_EINVAL,
+       message);
+  free(text);
+  return problem;
 }
 
 /* Leaves the final value in U, unless that is NULL. */
