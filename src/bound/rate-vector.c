@@ -1,0 +1,291 @@
+/* Conjugate gradients on the Rayleigh quotient of J - A, with a weak pull of
+ * every point toward the mean, which keeps the tails of psi above round-off.
+ * Nothing here needs to be exact but the product with A. */
+#include "bound/rate-vector.h"
+#include "operator/grid.h"
+
+/* After PATIENCE iterations the tolerance has doubled, and after GIVE_UP times
+ * as many the search ends.  Without transforms, SLOWER times as many are due. A
+ * slope WALL times the diagonal of A below zero is as good as any lower. */
+enum { PATIENCE = 64, GIVE_UP = 8, SLOWER = 16, WALL = 1024 };
+
+bool search_suits(const expmid_operator *A) {
+  if (!A->pencil) return A->grid && A->grid->medium.hyperdiffusion == 0;
+  const int *start = A->pencil->K->p, *row = A->pencil->K->i;
+  const double *K = A->pencil->K->x;
+  for (size_t j = 0; j < A->size; j++)
+    for (int e = start[j]; e < start[j + 1]; e++)
+      if ((size_t)row[e] != j && K[e] > 0) return false;
+  return A->pencil->lumped;
+}
+
+/* The place next to `at` on an axis, or SIZE_MAX beyond a fixed side. */
+static size_t neighbour(const struct grid *g, int axis, size_t at, int end) {
+  size_t last = g->size[axis] - 1;
+  if (at != (end ? last : 0)) return end ? at + 1 : at - 1;
+  expmid_boundary side = g->medium.side[axis][end];
+  if (side == EXPMID_PERIODIC) return last - at;
+  return side == EXPMID_DIRICHLET ? SIZE_MAX : end ? last - 1 : 1;
+}
+
+static double coupling(const struct grid *g, int axis) {
+  return g->medium.diffusion / (g->h[axis] * g->h[axis]);
+}
+
+/* A v on the line along x that begins at point i. */
+static void multiply_line(const struct search *S, size_t i, const double *v,
+                          double *out) {
+  const struct grid *g = S->A->grid;
+  size_t m = g->size[0];
+  double w = coupling(g, 0), centre = S->centre;
+#pragma omp simd
+  for (size_t j = i + 1; j < i + m - 1; j++)
+    out[j] = centre * v[j] - w * (v[j - 1] + v[j + 1]);
+  for (size_t at = 0; at < m; at += m > 1 ? m - 1 : 1) {
+    out[i + at] = centre * v[i + at];
+    for (int end = 0; end < 2; end++)
+      if (neighbour(g, 0, at, end) != SIZE_MAX)
+        out[i + at] -= w * v[i + neighbour(g, 0, at, end)];
+  }
+  for (int d = 1; d < g->box.dimension; d++)
+    for (int end = 0; end < 2; end++) {
+      size_t stride = grid_stride(g, d), at = i / stride % g->size[d];
+      if (neighbour(g, d, at, end) == SIZE_MAX) continue;
+      const double *beside = v + (i - at * stride);
+      beside += neighbour(g, d, at, end) * stride;
+      w = coupling(g, d);
+#pragma omp simd
+      for (size_t j = 0; j < m; j++) out[i + j] -= w * beside[j];
+    }
+}
+
+static void multiply(const struct search *S, const double *v, double *out) {
+  const expmid_operator *A = S->A;
+  if (A->pencil) {
+    pencil_multiply(A->pencil->K, v, out);
+    for (size_t i = 0; i < A->size; i++) out[i] /= A->mass[i];
+    return;
+  }
+  for (size_t i = 0; i < A->size; i += A->grid->size[0])
+    multiply_line(S, i, v, out);
+}
+
+/* Makes psi a unit vector with no negative entry, and multiplies it by A. */
+static void refresh(struct search *S) {
+  size_t n = S->A->size;
+  double square = weighted_dot(n, S->A->mass, S->psi, S->psi);
+  double scale = 1 / sqrt(square);
+  for (size_t i = 0; i < n; i++) S->psi[i] = scale * fabs(S->psi[i]);
+  multiply(S, S->psi, S->A_psi);
+}
+
+static void start_afresh(struct search *S) {
+  for (size_t i = 0; i < S->A->size; i++) S->psi[i] = 1;
+  refresh(S);
+  SUM(S->A->size, S->before, {1, S->psi});
+}
+
+static void read_diagonal(struct search *S) {
+  const int *start = S->A->pencil->K->p, *row = S->A->pencil->K->i;
+  const double *K = S->A->pencil->K->x;
+  for (size_t j = 0; j < S->A->size; j++) {
+    size_t terms = (size_t)(start[j + 1] - start[j]);
+    if (terms > S->terms) S->terms = terms;
+    for (int e = start[j]; e < start[j + 1]; e++)
+      if ((size_t)row[e] == j) S->diagonal[j] = K[e] / S->A->mass[j];
+  }
+}
+
+void search_init(struct search *S, expmid_operator *A, struct pool *pool) {
+  *S = (struct search){A, .terms = 7};
+  double **vectors[] = {&S->psi, &S->A_psi, &S->p, &S->A_p, &S->w, &S->before};
+  for (size_t i = 0; i < COUNT(vectors); i++)
+    *vectors[i] = pool_vector(pool, A->n);
+  if (A->pencil) S->diagonal = pool_vector(pool, A->n);
+  if (pool->failed) return;
+  if (A->pencil) read_diagonal(S);
+  for (int d = 0; !A->pencil && d < A->grid->box.dimension; d++)
+    S->centre += 2 * coupling(A->grid, d);
+  start_afresh(S);
+}
+
+INLINE double larger(double a, double b) { return a > b ? a : b; }
+
+/* One call of search_improve.  With H = A - J, it seeks a unit psi for which
+ * H psi + (quotient + pull) psi = pull / sum. */
+struct state {
+  const double *J;
+  double wall, pull;
+  double quotient, sum; /* -(H psi, psi) and (psi, 1) */
+  double curvature;     /* along the latest p, or 0 for none */
+};
+
+INLINE double slope(const struct state *s, size_t i) {
+  return larger(s->J[i], s->wall);
+}
+
+static void measure(const struct search *S, struct state *s) {
+  const double *mass = S->A->mass, *psi = S->psi, *A_psi = S->A_psi;
+  double quotient = 0, sum = 0;
+#pragma omp simd reduction(+ : quotient, sum)
+  for (size_t i = 0; i < S->A->size; i++) {
+    quotient += mass[i] * psi[i] * (slope(s, i) * psi[i] - A_psi[i]);
+    sum += mass[i] * psi[i];
+  }
+  s->quotient = quotient, s->sum = sum;
+}
+
+static struct state state_of(const struct search *S, const double *J) {
+  double largest = S->centre, top = -INFINITY;
+  for (size_t i = 0; i < S->A->size; i++) {
+    largest = larger(largest, search_diagonal(S, i));
+    top = larger(top, J[i]);
+  }
+  struct state s = {J, top - WALL * largest, .pull = 0};
+  measure(S, &s);
+  return s;
+}
+
+double search_quotient(const struct search *S, const double *J) {
+  return state_of(S, J).quotient;
+}
+
+/* Puts the residual into w, and returns how far psi is from passing the test
+ * with the given tolerance.  *typical is a mean of |sigma - J|. */
+static double residual(struct search *S, const struct state *s, double tol,
+                       double *typical) {
+  const double *mass = S->A->mass, *psi = S->psi, *A_psi = S->A_psi;
+  double sigma = s->quotient + s->pull, f = s->pull / s->sum;
+  double worst = -INFINITY, total = 0, *w = S->w, spare = tol - s->pull;
+#pragma omp simd reduction(max : worst) reduction(+ : total)
+  for (size_t i = 0; i < S->A->size; i++) {
+    double shifted = (sigma - slope(s, i)) * psi[i];
+    w[i] = f - shifted - A_psi[i];
+    worst = larger(worst, larger(w[i] - f - spare * psi[i], -psi[i]));
+    total += mass[i] * fabs(shifted);
+  }
+  *typical = total / s->sum + tol;
+  return worst;
+}
+
+/* w = (A + sigma - J)^-1 w, roughly.  Transforms invert A + c.  Where the slope
+ * is far steeper than -c, the diagonal takes over.  A_p is spared. */
+static void precondition(struct search *S, const struct state *s, double c) {
+  expmid_operator *A = S->A;
+  double *w = S->w, *smooth = A->work, sigma = s->quotient + s->pull;
+  if (A->pencil) {
+    for (size_t i = 0; i < A->size; i++)
+      w[i] /= S->diagonal[i] + larger(sigma - slope(s, i), c);
+    return;
+  }
+  double d = S->centre;
+  memset(smooth + A->size, 0, (padded(A->n) - A->size) * sizeof *smooth);
+#pragma omp simd
+  for (size_t i = 0; i < A->size; i++) {
+    double share = (d + c) / (d + larger(sigma - slope(s, i), c));
+    smooth[i] = share * w[i];
+    w[i] = (1 - share * share) * smooth[i];
+  }
+  A->backend->enter(A, smooth, smooth);
+#pragma omp simd
+  for (size_t i = 0; i < A->n; i++) smooth[i] /= A->lambda[i] + c;
+  A->backend->leave(A, smooth, smooth);
+  double per_diagonal = 1 / (d + c);
+#pragma omp simd
+  for (size_t i = 0; i < A->size; i++)
+    w[i] = per_diagonal * w[i] +
+           smooth[i] * (d + c) / (d + larger(sigma - slope(s, i), c));
+}
+
+/* The inner products of v with psi, with 1, with p, and with H p. */
+struct products {
+  double psi, one, p, H_p;
+};
+
+static struct products products_of(const struct search *S,
+                                   const struct state *s, const double *v) {
+  const double *mass = S->A->mass, *psi = S->psi, *p = S->p, *A_p = S->A_p;
+  double with_psi = 0, with_one = 0, with_p = 0, with_H_p = 0;
+#pragma omp simd reduction(+ : with_psi, with_one, with_p, with_H_p)
+  for (size_t i = 0; i < S->A->size; i++) {
+    double weighted = mass[i] * v[i];
+    with_psi += weighted * psi[i];
+    with_one += weighted;
+    with_p += weighted * p[i];
+    with_H_p += weighted * (A_p[i] - slope(s, i) * p[i]);
+  }
+  return (struct products){with_psi, with_one, with_p, with_H_p};
+}
+
+/* (v, (H + sigma) p), less the pull, from the products of v and (p, 1). */
+static double energy(const struct state *s, struct products v, double p_one) {
+  return v.H_p + (s->quotient + s->pull) * v.p -
+         s->pull * (v.one / s->sum) * (p_one / s->sum);
+}
+
+/* Turns psi to the best place in its plane with p, which is orthogonal to it.
+ * Then p is turned as well, so that the two stay orthogonal. */
+static void turn(struct search *S, struct state *s) {
+  size_t n = S->A->size;
+  multiply(S, S->p, S->A_p);
+  struct products p = products_of(S, s, S->p);
+  double length = sqrt(p.p), along = energy(s, p, p.one) / p.p;
+  double across = energy(s, products_of(S, s, S->psi), p.one) / length;
+  s->curvature = 0;
+  if (!isfinite(along + across)) return;
+  double angle = atan2(-2 * across, along) / 2;
+  double c = cos(angle), t = sin(angle), *psi = S->psi, *A_psi = S->A_psi;
+  double sign = c * s->sum + t * p.one / length < 0 ? -1 : 1;
+  double *q = S->p, *A_q = S->A_p, scale = sign / length;
+#pragma omp simd
+  for (size_t i = 0; i < n; i++) {
+    double x = sign * psi[i], y = scale * q[i];
+    double A_x = sign * A_psi[i], A_y = scale * A_q[i];
+    psi[i] = c * x + t * y, q[i] = c * y - t * x;
+    A_psi[i] = c * A_x + t * A_y, A_q[i] = c * A_y - t * A_x;
+  }
+  s->curvature = hypot(along, 2 * across);
+  measure(S, s);
+}
+
+/* The next direction: w, made orthogonal to psi and conjugate to p. */
+static void direct(struct search *S, const struct state *s) {
+  struct products w = products_of(S, s, S->w);
+  double beta = 0;
+  if (s->curvature > 0) {
+    double p_one = products_of(S, s, S->p).one;
+    beta = -energy(s, w, p_one) / s->curvature;
+  }
+  SUM(S->A->size, S->p, {1, S->w}, {-w.psi, S->psi}, {beta, S->p});
+}
+
+/* The first direction is that in which psi moved last time. */
+static void extrapolate(struct search *S, struct state *s) {
+  size_t n = S->A->size;
+  SUM(n, S->w, {1, S->psi}, {-1, S->before});
+  SUM(n, S->before, {1, S->psi});
+  direct(S, s);
+  turn(S, s);
+  s->curvature = 0;
+}
+
+void search_improve(struct search *S, const double *J, double slack) {
+  struct state s = state_of(S, J);
+  size_t patience = S->A->pencil ? SLOWER * PATIENCE : PATIENCE;
+  s.pull = tolerance(s.quotient, slack) / 2;
+  extrapolate(S, &s);
+  for (size_t i = 0; i < GIVE_UP * patience; i++, S->iterations++) {
+    double late = (double)i / (double)patience, typical = 0;
+    double noise = 64 * (double)S->terms * DBL_EPSILON * S->centre;
+    double allowed = (tolerance(s.quotient, slack) + noise) * exp2(late * late);
+    s.pull = allowed / 2;
+    if (!(residual(S, &s, allowed, &typical) >= 0)) break;
+    precondition(S, &s, typical);
+    direct(S, &s);
+    turn(S, &s);
+  }
+  refresh(S);
+  if (isfinite(search_quotient(S, J))) return;
+  memset(S->p, 0, S->A->size * sizeof *S->p);
+  start_afresh(S);
+}

@@ -1,0 +1,208 @@
+/* The proved rate of growth, against dense eigenvalues. */
+#include "bound/rate.h"
+#include "bound/rate-vector.h"
+#include "operator/box.h"
+#include "tap.h"
+#include <gsl/gsl_eigen.h>
+
+enum { MOST = 512 };
+static const double slack = 1e-3;
+
+/* The largest ((J - A) v, v) / |v|^2, from the back end's own products. */
+static double eigenvalue(expmid_operator *A, const double *J) {
+  struct pool pool = {0};
+  double *e[MOST], *image = pool_vector(&pool, A->n);
+  size_t n = 0, at[MOST];
+  for (size_t i = 0; i < A->size; i++) {
+    if (A->mass[i] == 0) continue;
+    REQUIRE(n < MOST);
+    double *u = pool_vector(&pool, A->n);
+    u[at[n] = i] = 1 / sqrt(A->mass[i]);
+    A->backend->enter(A, u, e[n++] = pool_vector(&pool, A->n));
+  }
+  gsl_matrix *G = gsl_matrix_alloc(n, n), *M = gsl_matrix_alloc(n, n);
+  for (size_t j = 0; j < n; j++) {
+    REQUIRE(A->backend->apply(A, e[j], image) == GSL_SUCCESS);
+    for (size_t i = j; i < n; i++) {
+      double m = dot(A, e[i], e[j]);
+      if (fabs(m) < 1e-12) m = 0;
+      gsl_matrix_set(M, i, j, m);
+      gsl_matrix_set(G, i, j,
+                     m * (J[at[i]] + J[at[j]]) / 2 - dot(A, e[i], image));
+      gsl_matrix_set(M, j, i, m);
+      gsl_matrix_set(G, j, i, gsl_matrix_get(G, i, j));
+    }
+  }
+  gsl_vector *values = gsl_vector_alloc(n);
+  gsl_eigen_gensymm_workspace *work = gsl_eigen_gensymm_alloc(n);
+  REQUIRE(gsl_eigen_gensymm(G, M, values, work) == GSL_SUCCESS);
+  double largest = gsl_vector_max(values);
+  gsl_eigen_gensymm_free(work);
+  gsl_vector_free(values);
+  gsl_matrix_free(G);
+  gsl_matrix_free(M);
+  pool_free(&pool);
+  return largest;
+}
+
+/* ---- Slopes at a place in the unit cube, and at a time from 0 to 1 ------ */
+
+static double bistable(double distance) {
+  double u = tanh(distance / 0.1);
+  return 1 - 3 * u * u;
+}
+
+static double circle(const double x[3], double t) {
+  return bistable(hypot(hypot(x[0] - 0.5, x[1] - 0.5), x[2]) - 0.7 + 0.4 * t);
+}
+
+/* Three nearly equal wells, of which first one and then another is deepest. */
+static double rivals(const double x[3], double t) {
+  return -400 + 410 * pow(sin(3 * PI * x[0]), 8) + (t - 0.5) * x[0] / 10;
+}
+
+static double wall(const double x[3], double t) {
+  return x[0] + x[1] / 2 > 0.4 + 0.3 * t ? -1e8 : 2;
+}
+
+static double flux(const double x[3], double t) {
+  return x[0] == 1 ? 50 + 50 * t : -1;
+}
+
+static double noisy(const double x[3], double t) {
+  return 30 * sin(1e4 * (x[0] + 2.7 * x[1] + 7.1 * x[2]) + 3 * t);
+}
+
+static const struct {
+  const char *name;
+  double (*at)(const double x[3], double t);
+} slopes[] = {{"a shrinking circle", circle},
+              {"rival wells", rivals},
+              {"a moving wall of -1e8", wall},
+              {"a steep flux", flux},
+              {"noise", noisy}};
+
+/* Calls rate_bound at many times, and looks at a few.  J is hi, or where the
+ * mass is full, each end of the range and a mixture of them. */
+static void follow(const char *name, expmid_operator *A, double width) {
+  enum { TIMES = 40, EVERY = 20 };
+  struct pool pool = {0};
+  double *lo = pool_vector(&pool, A->n), *hi = pool_vector(&pool, A->n);
+  double *J = pool_vector(&pool, A->n);
+  for (size_t k = 0; k < COUNT(slopes); k++) {
+    struct rate *rate = rate_alloc(A);
+    bool above = true, close = true;
+    for (int time = 0; time <= TIMES; time++) {
+      for (size_t i = 0; i < A->size; i++) {
+        double x[3] = {(double)(i % A->points) / (double)(A->points - 1)};
+        if (A->grid) grid_node(A->grid, i % A->points, x);
+        hi[i] = slopes[k].at(x, (double)time / TIMES);
+        if (A->mass[i] == 0) hi[i] = 1e9;
+        lo[i] = hi[i] - width;
+      }
+      double a = NAN, blur = NAN, want = -INFINITY;
+      REQUIRE(rate_bound(rate, lo, hi, slack, &a, &blur) == GSL_SUCCESS);
+      if (time % EVERY) continue;
+      for (size_t mix = 1; mix <= (width > 0 ? 3 : 1); mix++) {
+        for (size_t i = 0; i < A->size; i++) J[i] = i % mix ? lo[i] : hi[i];
+        want = fmax(want, eigenvalue(A, J));
+      }
+      double doubt = slopes[k].at == wall ? 1e-6 : 1e-10;
+      above &= a >= want - doubt;
+      close &= a <= want + 2 * tolerance(want, slack) + width &&
+               fabs(blur - width / 2) <= 1e-6;
+      if (!above || !close) printf("# %.9g for %.9g\n", a, want);
+    }
+    ok(above && close, "%s, %s: just above the eigenvalue", name,
+       slopes[k].name);
+    rate_free(rate);
+  }
+  pool_free(&pool);
+  expmid_operator_free(A);
+}
+
+static double layered(const double x[3], void *params) {
+  (void)params;
+  return x[0] < 0.5 ? 0.02 : 0.002;
+}
+
+static expmid_operator *box(int dimension, size_t cells, expmid_boundary side,
+                            expmid_backend backend) {
+  expmid_box box = {dimension, {0}, {1, 1, 1}, {cells, cells - 1, cells - 2},
+                    side,      .diffusion = 0.005};
+  if (backend == EXPMID_RATIONAL) box.diffusion_at = layered;
+  expmid_operator *A = NULL;
+  REQUIRE(expmid_operator_box(&A, &box, backend, NULL) == GSL_SUCCESS);
+  return A;
+}
+
+/* Linear elements of uneven lengths on a ring, with chords if asked. */
+static expmid_operator *ring(bool lumped, bool chords, double penalty) {
+  enum { N = 48 };
+  gsl_matrix *K = gsl_matrix_calloc(N, N), *M = gsl_matrix_calloc(N, N);
+  for (size_t e = 0; e < N + (chords ? N / 4U : 0); e++) {
+    size_t node[2] = {e % N, e < N ? (e + 1) % N : e % N + 5};
+    double h = (1.5 + sin((double)e)) / N;
+    for (size_t i = 0; i < 2; i++)
+      for (size_t j = 0; j < 2; j++) {
+        *gsl_matrix_ptr(K, node[i], node[j]) += (i == j ? 0.01 : -0.01) / h;
+        *gsl_matrix_ptr(M, node[i], node[lumped ? i : j]) +=
+            (i == j ? 2 : 1) * h / 6;
+      }
+  }
+  *gsl_matrix_ptr(K, 0, 0) += penalty;
+  expmid_operator *A = NULL;
+  REQUIRE(expmid_operator_dense(&A, K, M, EXPMID_RATIONAL, NULL) ==
+          GSL_SUCCESS);
+  gsl_matrix_free(K);
+  gsl_matrix_free(M);
+  return A;
+}
+
+static double rate_for(expmid_operator *A, double low, double high) {
+  struct pool pool = {0};
+  double *lo = pool_vector(&pool, A->n), *hi = pool_vector(&pool, A->n);
+  for (size_t i = 0; i < A->size; i++) lo[i] = low, hi[i] = high;
+  struct rate *rate = rate_alloc(A);
+  double a = NAN, blur = NAN;
+  REQUIRE(rate_bound(rate, lo, hi, slack, &a, &blur) == GSL_SUCCESS);
+  rate_free(rate);
+  pool_free(&pool);
+  expmid_operator_free(A);
+  return a;
+}
+
+static int twice(const double *v, double *Av, void *params) {
+  (void)params;
+  Av[0] = 2 * v[0];
+  return 0;
+}
+
+static void edge_cases(void) {
+  double firm = rate_for(ring(true, true, 1e8), 1, 1);
+  ok(fabs(rate_for(ring(true, true, 1e30), 1, 1) - firm) < 0.02 && firm < 0.97,
+     "a penalty of 1e30 does as one of 1e8");
+  ok(near(rate_for(ring(true, false, 0), -INFINITY, 1), 1, 1e-3),
+     "a jump downward costs a diagonal mass nothing");
+  ok(rate_for(ring(false, false, 0), -INFINITY, 1) == INFINITY,
+     "and leaves a full mass with no rate");
+  expmid_operator *A = NULL;
+  REQUIRE(expmid_operator_callback(&A, 1, twice, NULL, 2, NULL) == GSL_SUCCESS);
+  ok(near(rate_for(A, 0, 5), 3, 1e-14), "a callback gets the plain rate");
+}
+
+int main(void) {
+  follow("a Dirichlet line", box(1, 60, EXPMID_DIRICHLET, EXPMID_AUTO), 0);
+  follow("a no-flux line", box(1, 60, EXPMID_NEUMANN, EXPMID_DENSE), 0);
+  follow("a ring", box(1, 60, EXPMID_PERIODIC, EXPMID_AUTO), 0);
+  follow("a ring of three", box(1, 3, EXPMID_PERIODIC, EXPMID_AUTO), 0);
+  follow("a no-flux square", box(2, 11, EXPMID_NEUMANN, EXPMID_AUTO), 0);
+  follow("a torus", box(2, 11, EXPMID_PERIODIC, EXPMID_AUTO), 0);
+  follow("a Dirichlet cube", box(3, 7, EXPMID_DIRICHLET, EXPMID_AUTO), 0);
+  follow("a layered square", box(2, 9, EXPMID_NEUMANN, EXPMID_RATIONAL), 0);
+  follow("a lumped mass", ring(true, true, 0), 0);
+  follow("a full mass", ring(false, false, 0), 0.5);
+  follow("a full mass with chords", ring(false, true, 0), 0.5);
+  edge_cases();
+  return done_testing();
+}
