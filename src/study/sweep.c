@@ -1,174 +1,289 @@
-/* The bounds against the truth, on many random problems. */
-#include "study/random.h"
+/* Drawing a request, running it, and judging every node. */
+#include "study/sweep.h"
 #include "study/study.h"
 #include <gsl/gsl_sort.h>
+#include <unistd.h>
 
-enum { MOST_NODES = 4096 };
+/* A longer run is stopped, and counts as refused. */
+enum { MOST_NODES = 20000, TOO_LONG = -99 };
 
-static const char *const groups[] = {"all",
-                                     "linear",
-                                     "manufactured",
-                                     "semilinear",
-                                     "spectral",
-                                     "lanczos",
-                                     "rational",
-                                     "dense",
-                                     "stiffness below 1e4",
-                                     "stiffness 1e4 to 1e7",
-                                     "stiffness above 1e7",
-                                     "to a tolerance",
-                                     "given steps",
-                                     "given steps and midpoint"};
-enum {
-  OF_KIND = 1,
-  OF_BACKEND = 4,
-  OF_STIFFNESS = 8,
-  BY_TOL = 11,
-  BY_STEPS,
-  MIDPOINT
-};
-
-struct nodes {
-  size_t count;
-  double t[MOST_NODES], lower[MOST_NODES], upper[MOST_NODES];
-  double U[MOST_NODES][SMALL_N], u[MOST_NODES][SMALL_N],
-      rough[MOST_NODES][SMALL_N];
-};
-
-struct outcome {
-  unsigned groups; /* a bit for each that it belongs to */
-  bool refused;
-  size_t nodes, broken;
-  double ratio; /* upper over true at the end; NaN if the truth is too rough */
-};
-
-/* Of a very long run, the first nodes and the last are kept. */
-static int record(expmid_solver *s, void *params) {
-  struct nodes *nodes = params;
-  const expmid_report *r = expmid_solver_report(s);
-  nodes->count = r->steps < MOST_NODES ? r->steps : MOST_NODES;
-  if (r->steps == 0) return GSL_SUCCESS;
-  size_t i = nodes->count - 1;
-  nodes->t[i] = r->t;
-  nodes->lower[i] = r->lower;
-  nodes->upper[i] = r->upper;
-  return expmid_solver_value(s, r->t, nodes->U[i]);
+static void draw_options(struct task *task, gsl_rng *rng) {
+  static const enum request requests[] = {
+      PLAIN_TOL, PLAIN_TOL,   PLAIN_TOL,    PLAIN_TOL, NAMED_TOL,
+      NO_BOUND,  EQUAL_STEPS, UNEVEN_STEPS, CALLBACKS, EQUAL_STEPS};
+  enum request request = task->request = requests[below(rng, COUNT(requests))];
+  expmid_options *o = &task->options;
+  *o = (expmid_options){.no_estimators = true, .no_bound = request == NO_BOUND};
+  size_t method = below(rng, METHODS);
+  double digits = 10;
+  if (request == EQUAL_STEPS || request == UNEVEN_STEPS) {
+    o->method = below(rng, 3) ? methods[method] : "midpoint";
+    o->steps = (size_t)log_uniform(rng, 3, 200);
+    return;
+  }
+  if (request == NAMED_TOL) {
+    o->method = methods[method];
+    digits = fmin(digits, 2.5 + (double)method);
+  }
+  o->tol = pow(10, -between(rng, 2, digits));
+  if (below(rng, 8) == 0)
+    o->rtol = o->tol, o->tol = 0;
+  else
+    o->tol *= task->problem.size;
 }
 
-static int step_unevenly(expmid_solver *s, const expmid_problem *p,
-                         size_t steps, double salt, struct nodes *nodes) {
+void sweep_draw(struct task *task, size_t index) {
+  gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
+  MUST(rng ? GSL_SUCCESS : GSL_ENOMEM);
+  gsl_rng_set(rng, 1 + index);
+  const struct sample *p = &task->problem;
+  sample_draw(&task->problem, &recipes[index % recipe_count], rng);
+  draw_options(task, rng);
+  task->backend = below(rng, 2) ? EXPMID_AUTO
+                                : (expmid_backend)(EXPMID_LANCZOS + below(rng, 3));
+  if (task->backend == EXPMID_AUTO && p->dimension > 0 && !p->layered)
+    task->backend = EXPMID_SPECTRAL;
+  gsl_rng_free(rng);
+}
+
+void sweep_write(const struct task *task, const char *stem, FILE *file) {
+  static const char *const backends[] = {"auto", "spectral", "lanczos",
+                                         "rational", "dense"};
+  const expmid_options *o = &task->options;
+  (void)fprintf(file, "; --backend %s", backends[task->backend]);
+  if (o->method) (void)fprintf(file, " --method %s", o->method);
+  if (o->steps) (void)fprintf(file, " --steps %zu", o->steps);
+  if (o->tol > 0) (void)fprintf(file, " --tol %.17g", o->tol);
+  if (o->rtol > 0) (void)fprintf(file, " --rtol %.17g", o->rtol);
+  (void)fprintf(file, "%s\n%s", o->no_bound ? " --no-bound" : "",
+                task->request == UNEVEN_STEPS ? "; in uneven steps\n"
+                : task->request == CALLBACKS  ? "; through callbacks\n"
+                                              : "");
+  sample_write(&task->problem, stem, file);
+}
+
+/* ---- One run ------------------------------------------------------------- */
+
+struct run {
+  const struct task *task;
+  expmid_problem problem;
+  size_t count;
+  struct node {
+    double t, lower, upper, U[SWEEP_ENTRIES];
+  } nodes[MOST_NODES];
+};
+
+static int record(expmid_solver *s, void *params) {
+  struct run *run = params;
+  const expmid_report *r = expmid_solver_report(s);
+  if (r->steps > MOST_NODES) return TOO_LONG;
+  run->count = r->steps;
+  if (r->steps == 0) return GSL_SUCCESS;
+  struct node *node = &run->nodes[r->steps - 1];
+  node->t = r->t, node->lower = r->lower, node->upper = r->upper;
+  return expmid_solver_value(s, r->t, node->U);
+}
+
+static int step_unevenly(expmid_solver *s, struct run *run) {
+  size_t steps = run->task->options.steps;
+  double start = run->problem.start, end = run->problem.end;
   for (size_t i = 1; i <= steps; i++) {
-    TRY(expmid_solver_step(s, uneven_node(p, i, steps, salt)));
-    TRY(record(s, nodes));
+    double place = (double)i + 0.45 * sin(100.0 * (double)(i * i + steps));
+    double t = start + (end - start) * place / (double)steps;
+    TRY(expmid_solver_step(s, i == steps ? end : t));
+    TRY(record(s, run));
   }
   return GSL_SUCCESS;
 }
 
-/* A third each: to a tolerance, in equal steps, and in uneven steps, which take
- * no notice of the break.  One method in eleven has random nodes.  The only
- * failure allowed is to refuse a tolerance. */
-static int solve(const struct random_problem *p, gsl_rng *rng,
-                 struct nodes *nodes, double *tol, unsigned *in) {
-  size_t method = gsl_rng_uniform_int(rng, METHODS + 1),
-         mode = gsl_rng_uniform_int(rng, 3);
-  size_t steps = 3 + gsl_rng_uniform_int(rng, 14);
-  double c[3];
-  for (size_t i = 0; i < 3; i++)
-    c[i] = ((double)i + 0.1 + 0.9 * gsl_rng_uniform(rng)) / 3;
-  const char *name = method < METHODS ? methods[method] : NULL;
-  expmid_options options = {name, name ? NULL : c, 3, .no_estimators = true};
-  if (mode == 0)
-    *tol = options.tol =
-        log_uniform(rng, pow(10, -2 - 0.7 * (double)(method % METHODS)), 1e-2) *
-        (method ? 1 : 5);
-  else
-    options.steps = steps;
-  *in |= 1U << (mode == 0 ? BY_TOL : BY_STEPS) |
-         (mode > 0 && method == 1 ? 1U << MIDPOINT : 0);
-  expmid_solver *s = NULL;
-  MUST(expmid_solver_alloc(&s, &p->problem, &options, NULL));
-  int status = mode == 2 ? step_unevenly(s, &p->problem, steps, c[0], nodes)
-                         : expmid_solver_run(s, record, nodes);
-  if (status != GSL_ETOL || mode > 0) MUST(status);
-  expmid_solver_free(s);
+static int read_problem(struct run *run, struct outcome *o) {
+  const char *temporary = getenv("TMPDIR");
+  char folder[FORMULA_ROOM / 2], stem[FORMULA_ROOM], *text = NULL;
+  (void)snprintf(folder, sizeof folder, "%s/expmid-XXXXXX",
+                 temporary ? temporary : "/tmp");
+  size_t length = 0;
+  FILE *file = mkdtemp(folder) ? open_memstream(&text, &length) : NULL;
+  MUST(file ? GSL_SUCCESS : GSL_EFAILED);
+  (void)snprintf(stem, sizeof stem, "%s/sweep", folder);
+  sweep_write(run->task, stem, file);
+  MUST(fclose(file));
+  int status = expmid_problem_read(&run->problem, text, run->task->backend,
+                                   o->note, sizeof o->note);
+  free(text);
+  sample_remove(stem);
+  MUST(rmdir(folder));
   return status;
 }
 
-/* The truth has an error of its own: round-off in the closed form, and for
- * odeiv2 the distance to a rougher run, and at least 100 times its tolerance.
- * A bound is broken if that cannot explain it. */
-static void judge(const struct random_problem *p, struct nodes *nodes,
-                  double tol, struct outcome *o) {
-  bool closed = p->kind != SEMILINEAR_PROPER;
-  double doubt = 100 * 1e-13;
-  if (!closed) MUST(integrate(p, 1e-13, nodes->count, nodes->t, nodes->u));
-  if (!closed) MUST(integrate(p, 1e-11, nodes->count, nodes->t, nodes->rough));
-  for (size_t i = 0; i < nodes->count; i++) {
-    if (closed) linear_solution(p, nodes->t[i], nodes->u[i]);
-    double size = true_distance(p, nodes->u[i], (double[SMALL_N]){0});
-    doubt = closed
-                ? 2 * DBL_EPSILON * size
-                : fmax(doubt, true_distance(p, nodes->u[i], nodes->rough[i]));
-    double error = true_distance(p, nodes->u[i], nodes->U[i]);
-    o->broken += !(nodes->lower[i] <= error + doubt &&
-                   error - doubt <= nodes->upper[i] && nodes->upper[i] <= tol);
-    o->ratio = error > 100 * doubt ? nodes->upper[i] / error : NAN;
+static void solve(struct run *run, struct outcome *o) {
+  const struct task *task = run->task;
+  expmid_problem problem = run->problem;
+  if (task->request == CALLBACKS) problem.formulas = NULL;
+  expmid_solver *s = NULL;
+  const char *why = "the run is too long";
+  int status = expmid_solver_alloc(&s, &problem, &task->options, &why);
+  if (status == GSL_SUCCESS) {
+    status = task->request == UNEVEN_STEPS ? step_unevenly(s, run)
+                                           : expmid_solver_run(s, record, run);
+    const expmid_report *r = expmid_solver_report(s);
+    if (status != TOO_LONG) why = status ? expmid_solver_message(s) : r->lost;
+    o->verdict = status                      ? REFUSED
+                 : task->options.no_bound    ? ESTIMATED
+                 : !isfinite(r->upper_max)   ? UNBOUNDED
+                 : r->proved                 ? PROVED
+                                             : LABELLED;
   }
-  o->nodes = nodes->count;
+  (void)snprintf(o->note, sizeof o->note, "%s", why ? why : "");
+  expmid_solver_free(s);
 }
 
-static struct outcome try_problem(size_t index, gsl_rng *rng,
-                                  struct nodes *nodes) {
-  struct random_problem p;
-  double tol = INFINITY;
-  gsl_rng_set(rng, 1 + index);
-  int kind = (int)(index % KINDS), backend = (int)(index / KINDS % 4);
-  random_problem(&p, rng, (enum kind)kind,
-                 (expmid_backend)(EXPMID_SPECTRAL + backend),
-                 log_uniform(rng, 1, 1e10));
-  int band = (p.stiffness >= 1e4) + (p.stiffness >= 1e7);
-  struct outcome o = {1 | 1U << (OF_KIND + kind) |
-                          1U << (OF_BACKEND + backend) |
-                          1U << (OF_STIFFNESS + band),
-                      .ratio = NAN};
-  o.refused = solve(&p, rng, nodes, &tol, &o.groups) != GSL_SUCCESS;
-  if (!o.refused) judge(&p, nodes, tol, &o);
-  if (o.broken) (void)fprintf(stderr, "problem %zu breaks a bound\n", index);
-  expmid_operator_free(p.problem.A);
+/* From the solver's order of entries to the truth's. */
+static void rearrange(const struct run *run, const double *U, real *v) {
+  const struct sample *p = &run->task->problem;
+  size_t points = expmid_operator_size(run->problem.A) / p->species;
+  for (size_t i = 0; i < points; i++) {
+    double x[3];
+    size_t node = p->dimension ? 0 : i;
+    expmid_operator_node(run->problem.A, i, x);
+    for (int d = p->dimension; d-- > 0;)
+      node = node * nodes_along(p, d) + (size_t)lround(x[d] * (double)p->cells[d]);
+    for (size_t s = 0; s < p->species; s++)
+      v[s * p->nodes + node] = U[s * points + i];
+  }
+}
+
+/* The largest of each over the nodes. */
+struct extremes {
+  double size, error, doubt, upper;
+};
+
+/* A bound is broken if the doubt about the truth cannot explain it. */
+static struct extremes check_nodes(const struct run *run, struct outcome *o) {
+  struct truth *fine = truth_alloc(&run->task->problem, false);
+  struct truth *rough = truth_alloc(&run->task->problem, true);
+  const real *u = truth_at(fine, run->problem.start);
+  struct extremes most = {truth_distance(fine, u, NULL), .error = 0};
+  for (const struct node *at = run->nodes; at < run->nodes + run->count; at++) {
+    if (at->upper == INFINITY) break;
+    u = truth_at(fine, at->t);
+    const real *other = u ? truth_at(rough, at->t) : NULL;
+    o->nodes++;
+    o->unchecked += !other;
+    if (!other) continue;
+    real U[SWEEP_ENTRIES] = {0};
+    rearrange(run, at->U, U);
+    double size = truth_distance(fine, u, NULL);
+    double error = truth_distance(fine, u, U);
+    double doubt = truth_distance(fine, u, other) +
+                   64 * (double)LDBL_EPSILON * (size + 1e-7 * most.size);
+    bool holds = at->lower <= error + doubt && error - doubt <= at->upper;
+    if (!holds && !o->broken && !run->task->options.no_bound) {
+      o->broken = true;
+      (void)snprintf(o->note, sizeof o->note,
+                     "at t = %.17g the error %.9g +- %.1g is not in [%.9g, %.9g]",
+                     at->t, error, doubt, at->lower, at->upper);
+    }
+    most = (struct extremes){fmax(most.size, size), fmax(most.error, error),
+                             fmax(most.doubt, doubt), fmax(most.upper, at->upper)};
+  }
+  truth_free(fine);
+  truth_free(rough);
+  return most;
+}
+
+static void judge(const struct run *run, struct outcome *o) {
+  const expmid_options *options = &run->task->options;
+  struct extremes most = check_nodes(run, o);
+  if (o->verdict == REFUSED || o->verdict == UNBOUNDED || o->unchecked) return;
+  double tol = fmax(options->tol, options->rtol * (most.size + most.error));
+  if (tol > 0) {
+    o->excess = most.error / tol;
+    o->missed = most.error - most.doubt > tol;
+    o->broken |= most.upper > tol * (1 + 1e-12);
+  }
+  if (options->no_bound) return;
+  if (most.error > 100 * most.doubt) o->ratio = most.upper / most.error;
+  o->useless = tol == 0 && most.upper > fmax(10 * most.error, most.size / 1000);
+}
+
+struct outcome sweep_try(const struct task *task) {
+  struct outcome o = {task->problem.recipe->family, task->request, REFUSED,
+                      .ratio = NAN, .excess = NAN};
+  struct run *run = calloc(1, sizeof *run);
+  MUST(run ? GSL_SUCCESS : GSL_ENOMEM);
+  run->task = task;
+  if (read_problem(run, &o) == GSL_SUCCESS) {
+    solve(run, &o);
+    judge(run, &o);
+    expmid_problem_free(&run->problem);
+  }
+  free(run);
   return o;
 }
 
-static void print_group(int group, size_t count, const struct outcome *outcomes,
-                        double *ratios) {
-  size_t problems = 0, refused = 0, nodes = 0, broken = 0, known = 0;
+/* ---- Many runs ----------------------------------------------------------- */
+
+void sweep_run(size_t count, struct outcome *outcomes) {
+  static struct task task;
+  for (size_t i = 0; i < count; i++) {
+    sweep_draw(&task, i);
+    outcomes[i] = sweep_try(&task);
+    if (outcomes[i].broken && task.request != CALLBACKS)
+      (void)fprintf(stderr, "problem %zu: %s\n", i, outcomes[i].note);
+  }
+}
+
+#define BIT(member) (1U << (member))
+
+/* One row, for the outcomes whose family and request are in the given sets. */
+static void print_group(const char *name, unsigned families, unsigned requests,
+                        size_t count, const struct outcome *outcomes) {
+  double verdicts[VERDICTS] = {0}, problems = 0, useless = 0, broken = 0;
+  double missed = 0, nodes = 0, unchecked = 0, excess = NAN;
+  double *ratios = calloc(count, sizeof *ratios);
+  MUST(ratios ? GSL_SUCCESS : GSL_ENOMEM);
+  size_t known = 0;
   for (const struct outcome *o = outcomes; o < outcomes + count; o++) {
-    if (!(o->groups >> group & 1)) continue;
-    problems++;
-    refused += o->refused;
-    nodes += o->nodes;
-    broken += o->broken;
+    if (!(families & BIT(o->family) && requests & BIT(o->request))) continue;
+    problems++, verdicts[o->verdict]++;
+    useless += o->useless, broken += o->broken, missed += o->missed;
+    nodes += (double)(o->nodes - o->unchecked);
+    unchecked += o->unchecked > 0;
+    excess = fmax(excess, o->excess);
     if (!isnan(o->ratio)) ratios[known++] = o->ratio;
   }
   gsl_sort(ratios, 1, known);
-  printf("%s,%zu,%zu,%zu,%zu,%zu,", groups[group], problems, refused, nodes,
-         broken, known);
-  ROW(ratios[0], ratios[known / 2], ratios[known * 3 / 4],
-      ratios[known * 9 / 10], ratios[known ? known - 1 : 0]);
+  if (known == 0) ratios[0] = NAN;
+  printf("%s,", name);
+  ROW(problems, verdicts[PROVED], verdicts[LABELLED], verdicts[UNBOUNDED],
+      verdicts[REFUSED], verdicts[ESTIMATED], useless, broken, missed, excess,
+      nodes, unchecked, ratios[0], ratios[known / 2], ratios[known * 9 / 10]);
+  free(ratios);
 }
 
 void print_sweep(size_t problems) {
-  struct pool pool = {0};
-  struct outcome *outcomes = pool_take(&pool, problems, sizeof *outcomes);
-  struct nodes *nodes = pool_take(&pool, 1, sizeof *nodes);
-  double *ratios = pool_vector(&pool, problems);
-  gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
-  MUST(pool.failed || !rng ? GSL_ENOMEM : GSL_SUCCESS);
-  for (size_t i = 0; i < problems; i++)
-    outcomes[i] = try_problem(i, rng, nodes);
-  puts("group,problems,refused,nodes,broken,known,least,median,upper_quartile,"
-       "ninth_decile,most");
-  for (int group = 0; group < (int)COUNT(groups); group++)
-    print_group(group, problems, outcomes, ratios);
-  gsl_rng_free(rng);
-  pool_free(&pool);
+  static const char *const families[FAMILIES] = {
+      "smooth", "long times", "tiny and huge data", "unstable states",
+      "near blow-up", "kinks", "jumps in u", "pulses", "every function",
+      "stiff reactions", "stiff matrices", "species", "fluxes"};
+  static const char *const requests[REQUESTS] = {
+      "tolerance", "tolerance and method", "equal steps",
+      "uneven steps", "no bound", "callbacks"};
+  const unsigned all = ~0U, with_proof = ~(BIT(NO_BOUND) | BIT(CALLBACKS));
+  struct outcome *outcomes = calloc(problems, sizeof *outcomes);
+  MUST(outcomes ? GSL_SUCCESS : GSL_ENOMEM);
+  sweep_run(problems, outcomes);
+  puts("part,group,problems,proved,labelled,unbounded,refused,estimated,useless,"
+       "broken,missed,excess,nodes,unchecked,least,median,ninth_decile");
+  for (size_t i = 0; i < FAMILIES; i++) {
+    printf("family,");
+    print_group(families[i], BIT(i), with_proof, problems, outcomes);
+  }
+  for (size_t i = 0; i < REQUESTS; i++) {
+    printf(BIT(i) & with_proof ? "request," : "other,");
+    print_group(requests[i], all, BIT(i), problems, outcomes);
+  }
+  printf("total,");
+  print_group("all", all, with_proof, problems, outcomes);
+  free(outcomes);
 }

@@ -1,0 +1,49 @@
+/* The bounds against the truth, on many random problem files. */
+#ifndef SWEEP_H
+#define SWEEP_H
+
+#include "study/sweep-truth.h"
+
+/* What is asked of the solver.  For the fourth the steps are uneven, and take no
+ * notice of switches.  For the last the formulas are hidden behind callbacks. */
+enum request {
+  PLAIN_TOL,
+  NAMED_TOL,
+  EQUAL_STEPS,
+  UNEVEN_STEPS,
+  NO_BOUND,
+  CALLBACKS,
+  REQUESTS
+};
+
+struct task {
+  struct sample problem;
+  enum request request;
+  expmid_backend backend;
+  expmid_options options;
+};
+
+struct outcome {
+  enum family family;
+  enum request request;
+  /* REFUSED: the run ended early, with a message.  UNBOUNDED: it reached the end
+   * and claimed nothing there.  ESTIMATED: it was asked for no bound. */
+  enum { PROVED, LABELLED, UNBOUNDED, REFUSED, ESTIMATED, VERDICTS } verdict;
+  bool useless; /* over ten times the error and a thousandth of the solution */
+  bool broken;  /* the error lies outside the bounds, or they exceed tol */
+  bool missed;  /* the error exceeds tol */
+  size_t nodes, unchecked; /* with a claim; those that the truth did not reach */
+  double ratio;  /* the largest bound over the largest error, if that is known */
+  double excess; /* the largest error over tol */
+  char note[400]; /* the first broken bound, or else the solver's message */
+};
+
+/* The task is a function of its index alone. */
+void sweep_draw(struct task *task, size_t index);
+/* Writes the options as a comment, and the problem as sample_write does. */
+void sweep_write(const struct task *task, const char *stem, FILE *file);
+struct outcome sweep_try(const struct task *task);
+/* Each broken bound is described on the standard error. */
+void sweep_run(size_t count, struct outcome *outcomes);
+
+#endif
