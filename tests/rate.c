@@ -1,6 +1,6 @@
 /* The proved rate of growth, against dense eigenvalues. */
 #include "bound/rate.h"
-#include "bound/rate-vector.h"
+#include "bound/rate-proof.h"
 #include "operator/box.h"
 #include "tap.h"
 #include <gsl/gsl_eigen.h>
@@ -128,11 +128,29 @@ static double layered(const double x[3], void *params) {
 
 static expmid_operator *box(int dimension, size_t cells, expmid_boundary side,
                             expmid_backend backend) {
-  expmid_box box = {dimension, {0}, {1, 1, 1}, {cells, cells - 1, cells - 2},
+  expmid_box box = {dimension, {0},
+                    {1, 1, 1}, {cells, cells - 1, cells - 2},
                     side,      .diffusion = 0.005};
   if (backend == EXPMID_RATIONAL) box.diffusion_at = layered;
   expmid_operator *A = NULL;
   REQUIRE(expmid_operator_box(&A, &box, backend, NULL) == GSL_SUCCESS);
+  return A;
+}
+
+/* One species is fixed at one end, one is free, and one does not diffuse. */
+static expmid_operator *species(int dimension, double hyperdiffusion) {
+  struct box box = {dimension, {0}, {1, 1, 1}, {7, 6}, .species = 3};
+  for (size_t s = 0; s < 3; s++) {
+    box.medium[s].diffusion = s == 2 ? 0 : 0.01;
+    for (int d = 0; d < dimension; d++)
+      box.medium[s].side[d][0] = box.medium[s].side[d][1] = EXPMID_NEUMANN;
+  }
+  box.medium[0].side[0][0] = EXPMID_DIRICHLET;
+  box.medium[1].hyperdiffusion = hyperdiffusion;
+  box.medium[2].side[0][1] = EXPMID_DIRICHLET;
+  expmid_operator *A = NULL;
+  struct fault fault;
+  REQUIRE(operator_box(&A, &box, EXPMID_AUTO, &fault, NULL) == GSL_SUCCESS);
   return A;
 }
 
@@ -186,9 +204,29 @@ static void edge_cases(void) {
      "a jump downward costs a diagonal mass nothing");
   ok(rate_for(ring(false, false, 0), -INFINITY, 1) == INFINITY,
      "and leaves a full mass with no rate");
+  ok(near(rate_for(species(2, 1), 1, 1), 1, 1e-14),
+     "hyperdiffusion gets the plain rate");
   expmid_operator *A = NULL;
   REQUIRE(expmid_operator_callback(&A, 1, twice, NULL, 2, NULL) == GSL_SUCCESS);
   ok(near(rate_for(A, 0, 5), 3, 1e-14), "a callback gets the plain rate");
+}
+
+/* The way of a matrix that is too large to factor, on a small one. */
+static void without_a_factor(void) {
+  struct pool pool = {0};
+  struct prover P = {box(2, 12, EXPMID_DIRICHLET, EXPMID_RATIONAL),
+                     .lumped = true};
+  REQUIRE(operator_ground(P.A) == GSL_SUCCESS && search_suits(P.A));
+  double *J = pool_vector(&pool, P.A->n);
+  P.known.hi = pool_vector(&pool, P.A->n);
+  search_init(&P.search, P.A, &pool);
+  for (size_t i = 0; i < P.A->size; i++) J[i] = 3 * sin((double)(i * i));
+  rate_by_vector(&P, J, slack);
+  double a = rate_carried(&P, P.known, J, J), want = eigenvalue(P.A, J);
+  ok(a >= want && a <= want + 2 * tolerance(want, slack),
+     "a positive vector serves a sparse matrix too");
+  pool_free(&pool);
+  expmid_operator_free(P.A);
 }
 
 int main(void) {
@@ -203,6 +241,9 @@ int main(void) {
   follow("a lumped mass", ring(true, true, 0), 0);
   follow("a full mass", ring(false, false, 0), 0.5);
   follow("a full mass with chords", ring(false, true, 0), 0.5);
+  follow("three species on a line", species(1, 0), 0);
+  follow("three species on a square", species(2, 0), 0);
   edge_cases();
+  without_a_factor();
   return done_testing();
 }

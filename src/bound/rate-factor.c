@@ -43,8 +43,8 @@ static cholmod_sparse *upper_part(struct pencil *P, double of_K, double of_M) {
 }
 
 static bool tridiagonal(const struct form *F) {
-  for (size_t j = 0; j < F->n; j++) 
- for (int e = top_of(F, j); e < diagonal_of(F, j); e++) {
+  for (size_t j = 0; j < F->n; j++)
+    for (int e = top_of(F, j); e < diagonal_of(F, j); e++) {
       size_t i = row_of(F, e);
       if (i + 1 < j && j - i != F->n - 1) return false;
     }
@@ -181,7 +181,8 @@ static void solve_by_hand(const struct form *F, double *b, double *x) {
   }
   x[end] = (b[end] - sum) * F->per_pivot[end];
   for (size_t i = end; i-- > 0;)
-    x[i] = b[i] * F->per_pivot[i] - F->last[i] * x[end] - F->below[i] * x[i + 1];
+    x[i] =
+        b[i] * F->per_pivot[i] - F->last[i] * x[end] - F->below[i] * x[i + 1];
 }
 
 /* The margins depend on the pattern of L, which the first factor shows. */

@@ -30,8 +30,8 @@ bool search_suits(const expmid_operator *A);
 void search_init(struct search *S, expmid_operator *A, struct pool *pool);
 /* ((J - A) psi, psi) */
 double search_quotient(const struct search *S, const double *J);
-/* Improves psi until no ((J - A) psi)[i] / psi[i] is more than a tolerance above
- * that quotient, or it gives up.  A_psi is then freshly computed. */
+/* Improves psi until no ((J - A) psi)[i] / psi[i] is more than a tolerance
+ * above that quotient, or it gives up.  A_psi is then freshly computed. */
 void search_improve(struct search *S, const double *J, double slack);
 
 #endif

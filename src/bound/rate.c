@@ -53,7 +53,7 @@ static int prepare_factor(struct species *S, struct pool *pool) {
   expmid_operator *A = P->A;
   if (!A->pencil && !S->line) {
     struct pencil *line = pencil_alloc(A->size, &A->fault.why);
-    int status = line ? grid_assemble(A->grid, line) : GSL_ENOMEM;
+    int status = line ? grid_assemble(A->grid, line, &A->fault) : GSL_ENOMEM;
     if (status != GSL_SUCCESS) pencil_free(line);
     TRY(status);
     S->line = line;

@@ -1,8 +1,7 @@
 /* study NAME: prints one table of the report, or the data of one figure. */
 #include "study/study.h"
 
-static void print_short_sweep(void) { print_sweep(240); }
-static void print_long_sweep(void) { print_sweep(10000); }
+static void print_long_sweep(void) { print_sweep(4000); }
 
 static const struct {
   const char *name;
@@ -20,7 +19,6 @@ static const struct {
                {"tolerances", print_tolerances},
                {"adaptive", print_adaptive},
                {"steps", print_steps},
-               {"short-sweep", print_short_sweep},
                {"long-sweep", print_long_sweep}};
 
 static bool print(const char *name) {

@@ -8,8 +8,8 @@ static real sign(real x) { return (x > 0) - (x < 0); }
 static real root(real x) { return sqrtl(fmaxl(x, 0)); }
 static real negative(real x) { return -x; }
 
-/* An operator, with its precedence, or a function.  A name comes before any that
- * it begins with.  The first few are known by their places. */
+/* An operator, with its precedence, or a function.  A name comes before any
+ * that it begins with.  The first few are known by their places. */
 enum { OR, AND, LESS, MORE, PLUS, MINUS, TIMES, OVER, POWER, ELSE, NEGATE };
 enum { ABS = NEGATE + 1, MIN, MAX, POW, ATAN2, SIGN, FLOOR, CEIL, RINT };
 enum { NUMBER = -1, VARIABLE = -2, BRACKET = -3, CALL = 9 };
@@ -17,28 +17,27 @@ static const struct {
   const char *name;
   int rank, arity;
   real (*of)(real);
-} table[] = {
-    {"||", 2, 2, NULL},             {"&&", 3, 2, NULL},
-    {"<", 4, 2, NULL},              {">", 4, 2, NULL},
-    {"+", 5, 2, NULL},              {"-", 5, 2, NULL},
-    {"*", 6, 2, NULL},              {"/", 6, 2, NULL},
-    {"^", 8, 2, NULL},              {":", 1, 3, NULL},
-    {"-", 7, 1, negative},    {"abs", CALL, 1, NULL},
-    {"min", CALL, 2, NULL},         {"max", CALL, 2, NULL},
-    {"pow", CALL, 2, NULL},         {"atan2", CALL, 2, NULL},
-    {"sign", CALL, 1, sign},  {"floor", CALL, 1, floorl},
-    {"ceil", CALL, 1, ceill}, {"rint", CALL, 1, rintl},
-    {"sqrt", CALL, 1, root},  {"exp", CALL, 1, expl},
-    {"log2", CALL, 1, log2l}, {"log10", CALL, 1, log10l},
-    {"log", CALL, 1, logl},   {"ln", CALL, 1, logl},
-    {"sinh", CALL, 1, sinhl}, {"cosh", CALL, 1, coshl},
-    {"tanh", CALL, 1, tanhl}, {"sech", CALL, 1, sech},
-    {"sin", CALL, 1, sinl},   {"cos", CALL, 1, cosl},
-    {"tan", CALL, 1, tanl},   {"asinh", CALL, 1, asinhl},
-    {"acosh", CALL, 1, acoshl}, {"atanh", CALL, 1, atanhl},
-    {"asin", CALL, 1, asinl}, {"acos", CALL, 1, acosl},
-    {"atan", CALL, 1, atanl}, {"erfc", CALL, 1, erfcl},
-    {"erf", CALL, 1, erfl}};
+} table[] = {{"||", 2, 2, NULL},         {"&&", 3, 2, NULL},
+             {"<", 4, 2, NULL},          {">", 4, 2, NULL},
+             {"+", 5, 2, NULL},          {"-", 5, 2, NULL},
+             {"*", 6, 2, NULL},          {"/", 6, 2, NULL},
+             {"^", 8, 2, NULL},          {":", 1, 3, NULL},
+             {"-", 7, 1, negative},      {"abs", CALL, 1, NULL},
+             {"min", CALL, 2, NULL},     {"max", CALL, 2, NULL},
+             {"pow", CALL, 2, NULL},     {"atan2", CALL, 2, NULL},
+             {"sign", CALL, 1, sign},    {"floor", CALL, 1, floorl},
+             {"ceil", CALL, 1, ceill},   {"rint", CALL, 1, rintl},
+             {"sqrt", CALL, 1, root},    {"exp", CALL, 1, expl},
+             {"log2", CALL, 1, log2l},   {"log10", CALL, 1, log10l},
+             {"log", CALL, 1, logl},     {"ln", CALL, 1, logl},
+             {"sinh", CALL, 1, sinhl},   {"cosh", CALL, 1, coshl},
+             {"tanh", CALL, 1, tanhl},   {"sech", CALL, 1, sech},
+             {"sin", CALL, 1, sinl},     {"cos", CALL, 1, cosl},
+             {"tan", CALL, 1, tanl},     {"asinh", CALL, 1, asinhl},
+             {"acosh", CALL, 1, acoshl}, {"atanh", CALL, 1, atanhl},
+             {"asin", CALL, 1, asinl},   {"acos", CALL, 1, acosl},
+             {"atan", CALL, 1, atanl},   {"erfc", CALL, 1, erfcl},
+             {"erf", CALL, 1, erfl}};
 
 struct yard {
   struct postfix *f;
@@ -146,9 +145,10 @@ real postfix_value(const struct postfix *f, const real at[VARIABLES],
   size_t depth = 0;
   for (const struct word *w = f->words; w < f->words + f->count; w++) {
     if (w->code >= 0) depth -= (size_t)table[w->code].arity;
-    stack[depth] = w->code == NUMBER     ? w->value
-                   : w->code == VARIABLE ? at[(int)(double)w->value]
-                                         : operate(w->code, stack + depth, branches);
+    stack[depth] = w->code == NUMBER ? w->value
+                   : w->code == VARIABLE
+                       ? at[(int)(double)w->value]
+                       : operate(w->code, stack + depth, branches);
     depth++;
   }
   return depth ? stack[0] : 0;

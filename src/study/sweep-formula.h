@@ -21,8 +21,8 @@ struct postfix {
 };
 
 /* The outcomes of comparisons, abs, min, max, sign and roundings, in the order
- * in which they are met.  While they are frozen a formula is smooth, and `stale`
- * tells that one would have come out otherwise. */
+ * in which they are met.  While they are frozen a formula is smooth, and
+ * `stale` tells that one would have come out otherwise. */
 struct branches {
   bool frozen, stale;
   size_t next;

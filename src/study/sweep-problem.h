@@ -26,11 +26,14 @@ enum family {
 };
 
 /* The strings are formulas with blanks.  {p,q} is a random number between p and
- * q, and [p,q] one with a uniform logarithm; (:f;g;h:) is one of f, g and h.  T,
+ * q, and [p,q] one with a uniform logarithm; (:f;g;h:) is one of f, g and h. T,
  * A, B and C are the values of `end`, a, b and c, which may use those before
  * them.  X varies over space.  NULL gives a default. */
 struct recipe {
   enum family family;
+  bool insulated; /* no side is fixed */
+  bool bell;      /* something of width B happens at the time A */
+  bool fast;      /* something of width A / B comes again and again */
   const char *source, *initial; /* of each species in turn, divided by @ */
   const char *end, *a, *b, *c;
   const char *diffusion; /* likewise */
@@ -38,9 +41,6 @@ struct recipe {
   const char *value;     /* on a fixed side; by default the initial one */
   const char *flux;      /* if given, some sides are sure to have it */
   const char *size;      /* of the solution, for choosing a tolerance */
-  bool insulated;        /* no side is fixed */
-  bool bell;             /* something of width B happens at the time A */
-  bool fast;             /* something happens B times in a unit of time */
 };
 extern const struct recipe recipes[];
 extern const size_t recipe_count;
@@ -62,7 +62,8 @@ struct sample {
 };
 
 void sample_draw(struct sample *p, const struct recipe *recipe, gsl_rng *rng);
-/* Writes the problem file, and any matrices to files whose names begin `stem`. */
+/* Writes the problem file, and any matrices to files whose names begin `stem`.
+ */
 void sample_write(const struct sample *p, const char *stem, FILE *file);
 void sample_remove(const char *stem);
 

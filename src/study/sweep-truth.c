@@ -116,7 +116,8 @@ static void sources(struct truth *T, real t, real *u, real *b) {
         u[e] = postfix_value(&T->of[s].value, at, branches), b[e] = 0;
         continue;
       }
-      b[e] = postfix_value(&T->of[s].source, at, branches) + factor * T->load[e];
+      b[e] =
+          postfix_value(&T->of[s].source, at, branches) + factor * T->load[e];
       if (T->per_flux[i] > 0)
         b[e] += T->per_flux[i] * postfix_value(&T->of[s].flux, at, branches);
     }
@@ -133,7 +134,8 @@ static real slope(struct truth *T, real t, const real *z, real *f) {
     size_t i = e % nodes, reach = T->band / T->p->species;
     if (T->fixed[i]) continue;
     real base = T->p->dimension ? u[e] : 0;
-    for (size_t j = i > reach ? i - reach : 0; j < nodes && j <= i + reach; j++) {
+    for (size_t j = i > reach ? i - reach : 0; j < nodes && j <= i + reach;
+         j++) {
       real term = T->A[e][e - i + j] * (u[e - i + j] - base);
       f[e] -= term;
       if (fabsl(term) > terms) terms = fabsl(term);
@@ -169,11 +171,9 @@ static void differentiate(struct truth *T, real t) {
     for (size_t e = from; e < from + nodes; e++)
       u[e] += 1e-12L * (fabsl(u[e]) + 1e-3L * (size > 0 ? size : T->p->size));
     sources(T, t, u, moved);
-    for (size_t e = 0; e < T->n; e++) {
-      size_t j = from + e % nodes;
-      if (!T->fixed[e % nodes])
+    for (size_t i = 0, j = from; i < nodes; i++, j++)
+      for (size_t e = i; e < T->n && !T->fixed[i]; e += nodes)
         T->J[e][j] += (double)((moved[e] - b[e]) / (u[j] - T->u[j]));
-    }
   }
 }
 
@@ -184,7 +184,8 @@ static void differentiate(struct truth *T, real t) {
 static real radau(size_t s, real c) {
   real before = 1, P = 2 * c - 1;
   for (size_t m = 1; m < s; m++) {
-    real k = (real)m, next = ((2 * k + 1) * (2 * c - 1) * P - k * before) / (k + 1);
+    real k = (real)m,
+         next = ((2 * k + 1) * (2 * c - 1) * P - k * before) / (k + 1);
     before = P, P = next;
   }
   return P - before;
@@ -213,8 +214,8 @@ static void make_method(struct truth *T) {
   for (size_t i = 0; i <= s; i++)
     for (size_t j = 0; j <= s; j++) {
       if (j == i) continue;
-      T->D[i][j] = product(T, i, T->c[i]) / product(T, j, T->c[j]) /
-                   (T->c[i] - T->c[j]);
+      T->D[i][j] =
+          product(T, i, T->c[i]) / product(T, j, T->c[j]) / (T->c[i] - T->c[j]);
       T->D[i][i] += 1 / (T->c[i] - T->c[j]);
     }
 }
@@ -230,7 +231,8 @@ static size_t least(size_t a, size_t b) { return a < b ? a : b; }
 /* Factors D - h J, in double precision and within its band. */
 static void factor(struct truth *T, real h) {
   size_t order = T->n * T->s, band = (T->band + 1) * T->s;
-  for (size_t r = 0; r < order; r++) memset(T->LU[r], 0, order * sizeof **T->LU);
+  for (size_t r = 0; r < order; r++)
+    memset(T->LU[r], 0, order * sizeof **T->LU);
   for (size_t e = 0; e < T->n; e++)
     for (size_t i = 1; i <= T->s; i++) {
       double *row = T->LU[row_of(T, i, e)];

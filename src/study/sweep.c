@@ -39,8 +39,9 @@ void sweep_draw(struct task *task, size_t index) {
   const struct sample *p = &task->problem;
   sample_draw(&task->problem, &recipes[index % recipe_count], rng);
   draw_options(task, rng);
-  task->backend = below(rng, 2) ? EXPMID_AUTO
-                                : (expmid_backend)(EXPMID_LANCZOS + below(rng, 3));
+  task->backend = below(rng, 2)
+                      ? EXPMID_AUTO
+                      : (expmid_backend)(EXPMID_LANCZOS + below(rng, 3));
   if (task->backend == EXPMID_AUTO && p->dimension > 0 && !p->layered)
     task->backend = EXPMID_SPECTRAL;
   gsl_rng_free(rng);
@@ -127,11 +128,11 @@ static void solve(struct run *run, struct outcome *o) {
                                            : expmid_solver_run(s, record, run);
     const expmid_report *r = expmid_solver_report(s);
     if (status != TOO_LONG) why = status ? expmid_solver_message(s) : r->lost;
-    o->verdict = status                      ? REFUSED
-                 : task->options.no_bound    ? ESTIMATED
-                 : !isfinite(r->upper_max)   ? UNBOUNDED
-                 : r->proved                 ? PROVED
-                                             : LABELLED;
+    o->verdict = status                    ? REFUSED
+                 : task->options.no_bound  ? ESTIMATED
+                 : !isfinite(r->upper_max) ? UNBOUNDED
+                 : r->proved               ? PROVED
+                                           : LABELLED;
   }
   (void)snprintf(o->note, sizeof o->note, "%s", why ? why : "");
   expmid_solver_free(s);
@@ -146,7 +147,8 @@ static void rearrange(const struct run *run, const double *U, real *v) {
     size_t node = p->dimension ? 0 : i;
     expmid_operator_node(run->problem.A, i, x);
     for (int d = p->dimension; d-- > 0;)
-      node = node * nodes_along(p, d) + (size_t)lround(x[d] * (double)p->cells[d]);
+      node =
+          node * nodes_along(p, d) + (size_t)lround(x[d] * (double)p->cells[d]);
     for (size_t s = 0; s < p->species; s++)
       v[s * p->nodes + node] = U[s * points + i];
   }
@@ -179,12 +181,14 @@ static struct extremes check_nodes(const struct run *run, struct outcome *o) {
     bool holds = at->lower <= error + doubt && error - doubt <= at->upper;
     if (!holds && !o->broken && !run->task->options.no_bound) {
       o->broken = true;
-      (void)snprintf(o->note, sizeof o->note,
-                     "at t = %.17g the error %.9g +- %.1g is not in [%.9g, %.9g]",
-                     at->t, error, doubt, at->lower, at->upper);
+      (void)snprintf(
+          o->note, sizeof o->note,
+          "at t = %.17g the error %.9g +- %.1g is not in [%.9g, %.9g]", at->t,
+          error, doubt, at->lower, at->upper);
     }
-    most = (struct extremes){fmax(most.size, size), fmax(most.error, error),
-                             fmax(most.doubt, doubt), fmax(most.upper, at->upper)};
+    most =
+        (struct extremes){fmax(most.size, size), fmax(most.error, error),
+                          fmax(most.doubt, doubt), fmax(most.upper, at->upper)};
   }
   truth_free(fine);
   truth_free(rough);
@@ -263,18 +267,22 @@ static void print_group(const char *name, unsigned families, unsigned requests,
 
 void print_sweep(size_t problems) {
   static const char *const families[FAMILIES] = {
-      "smooth", "long times", "tiny and huge data", "unstable states",
-      "near blow-up", "kinks", "jumps in u", "pulses", "every function",
-      "stiff reactions", "stiff matrices", "species", "fluxes"};
+      "smooth",          "long times",     "tiny and huge data",
+      "unstable states", "near blow-up",   "kinks",
+      "jumps in u",      "pulses",         "every function",
+      "stiff reactions", "stiff matrices", "species",
+      "fluxes"};
   static const char *const requests[REQUESTS] = {
-      "tolerance", "tolerance and method", "equal steps",
-      "uneven steps", "no bound", "callbacks"};
+      "tolerance",   "tolerance and method",
+      "equal steps", "uneven steps",
+      "no bound",    "callbacks"};
   const unsigned all = ~0U, with_proof = ~(BIT(NO_BOUND) | BIT(CALLBACKS));
   struct outcome *outcomes = calloc(problems, sizeof *outcomes);
   MUST(outcomes ? GSL_SUCCESS : GSL_ENOMEM);
   sweep_run(problems, outcomes);
-  puts("part,group,problems,proved,labelled,unbounded,refused,estimated,useless,"
-       "broken,missed,excess,nodes,unchecked,least,median,ninth_decile");
+  puts(
+      "part,group,problems,proved,labelled,unbounded,refused,estimated,useless,"
+      "broken,missed,excess,nodes,unchecked,least,median,ninth_decile");
   for (size_t i = 0; i < FAMILIES; i++) {
     printf("family,");
     print_group(families[i], BIT(i), with_proof, problems, outcomes);

@@ -4,8 +4,9 @@
 
 #include "study/sweep-truth.h"
 
-/* What is asked of the solver.  For the fourth the steps are uneven, and take no
- * notice of switches.  For the last the formulas are hidden behind callbacks. */
+/* What is asked of the solver.  For the fourth the steps are uneven, and take
+ * no notice of switches.  For the last the formulas are hidden behind
+ * callbacks. */
 enum request {
   PLAIN_TOL,
   NAMED_TOL,
@@ -26,15 +27,16 @@ struct task {
 struct outcome {
   enum family family;
   enum request request;
-  /* REFUSED: the run ended early, with a message.  UNBOUNDED: it reached the end
-   * and claimed nothing there.  ESTIMATED: it was asked for no bound. */
+  /* REFUSED: the run ended early, with a message.  UNBOUNDED: it reached the
+   * end and claimed nothing there.  ESTIMATED: it was asked for no bound. */
   enum { PROVED, LABELLED, UNBOUNDED, REFUSED, ESTIMATED, VERDICTS } verdict;
   bool useless; /* over ten times the error and a thousandth of the solution */
   bool broken;  /* the error lies outside the bounds, or they exceed tol */
   bool missed;  /* the error exceeds tol */
-  size_t nodes, unchecked; /* with a claim; those that the truth did not reach */
-  double ratio;  /* the largest bound over the largest error, if that is known */
-  double excess; /* the largest error over tol */
+  size_t nodes,
+      unchecked; /* with a claim; those that the truth did not reach */
+  double ratio; /* the largest bound over the largest error, if that is known */
+  double excess;  /* the largest error over tol */
   char note[400]; /* the first broken bound, or else the solver's message */
 };
 

@@ -22,6 +22,6 @@ sanitize: tangle ## the same tests under AddressSanitizer and UBSan
 	  SCRIPTS='$(filter-out $(SLOW),$(SCRIPTS))' \
 	  CFLAGS='-O1 -g -DSANITIZED -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all'
 
-sweep: $(B)/study ## 10,000 random problems; rewrites data/sweep.csv
+sweep: $(B)/study ## thousands of random problem files; rewrites data/sweep.csv
 	$(B)/study long-sweep > $(B)/sweep.csv
 	mv $(B)/sweep.csv data/sweep.csv

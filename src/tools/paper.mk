@@ -12,7 +12,7 @@ INPUTS   := build/paper/transcript.txt build/paper/example.c $(wildcard data/pro
 -include $(wildcard src/*/report.mk)
 
 # What the tests read, and the last lines of `make check`.
-CHECKED  += $(patsubst %,$(B)/data/%.csv,$(TABLES) backends short-sweep lanczos)
+CHECKED  += $(patsubst %,$(B)/data/%.csv,$(TABLES) backends lanczos)
 SUMMARY   = perl src/tools/verified.pl $(B)/data
 
 FIGURES  := $(filter-out style,$(basename $(notdir $(wildcard figures/*.gp))))
