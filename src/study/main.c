@@ -19,6 +19,7 @@ static const struct {
                {"tolerances", print_tolerances},
                {"adaptive", print_adaptive},
                {"steps", print_steps},
+               {"long", print_long},
                {"long-sweep", print_long_sweep}};
 
 static bool print(const char *name) {

@@ -54,7 +54,8 @@ void print_tolerances(void);
 void print_adaptive(void);
 void print_steps(void);
 
-/* sweep.c */
+/* sweep.c and sweep-long.c */
+void print_long(void);
 void print_sweep(size_t problems);
 
 #endif

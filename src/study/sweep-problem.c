@@ -75,10 +75,10 @@ static double number(const struct sample *p, const char *form, gsl_rng *rng) {
   return (double)postfix_value(&f, (real[VARIABLES]){0}, NULL);
 }
 
-/* One problem in eight is as large as the truth allows. */
+/* One problem in eight is larger than the rest. */
 static size_t room_for_nodes(const struct sample *p, gsl_rng *rng) {
-  return below(rng, 8) == 0 ? SWEEP_ENTRIES / p->species
-                            : (p->species > 1 ? 6 : 12);
+  enum { LARGE = 64 };
+  return below(rng, 8) == 0 ? LARGE / p->species : (p->species > 1 ? 6 : 12);
 }
 
 static void draw_box(struct sample *p, gsl_rng *rng) {

@@ -6,7 +6,7 @@
 #include <gsl/gsl_rng.h>
 #include <stdio.h>
 
-enum { SWEEP_SPECIES = 3, SWEEP_ENTRIES = 64, FORMULA_ROOM = 768 };
+enum { SWEEP_SPECIES = 3, SWEEP_ENTRIES = 81, FORMULA_ROOM = 768 };
 
 enum family {
   SMOOTH,
