@@ -19,7 +19,7 @@ WARNINGS := -Wall -Wextra -Wconversion
 CODE     := -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -fno-trapping-math
 COMPILE   = $(CC) $(WARNINGS) $(STANDARD) $(CODE) $(CFLAGS)
 LINK      = $(CC) $(CODE) $(CFLAGS) $(LDFLAGS)
-LIBS      = -lmuparser -linih $(call found,link) $(LDLIBS)
+LIBS      = $(call found,link) $(LDLIBS)
 NEED     := sh src/tools/packages.sh need
 # `check`, `lint` and `paper` use every processor, unless -j says otherwise.
 JOBS     := $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)

@@ -20,7 +20,7 @@ install: all $(CONFIGURED) ## install under PREFIX (/usr/local), within DESTDIR
 	printf '%s\n' 'libdir=$(LIBDIR)' 'includedir=$(INCLUDEDIR)' '' 'Name: expmid' \
 	  'Description: Exponential collocation with bounds on the time error' 'Version: $(VERSION)' \
 	  'Requires: gsl' 'Cflags: -I$${includedir}' 'Libs: -L$${libdir} -lexpmid' \
-	  'Libs.private: -lmuparser -linih $(call found,private)' > '$(DESTDIR)$(LIBDIR)/pkgconfig/expmid.pc'
+	  'Libs.private: $(call found,private)' > '$(DESTDIR)$(LIBDIR)/pkgconfig/expmid.pc'
 ifeq ($(SYSTEM),Darwin)
 	install_name_tool -id '$(LIBDIR)/$(SONAME)' '$(DESTDIR)$(LIBDIR)/$(SOFILE)'
 endif

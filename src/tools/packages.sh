@@ -4,7 +4,7 @@
 set -eu
 
 packages='gcc libc6-dev binutils make perl pkgconf noweb libgsl-dev
-  libsuitesparse-dev libmuparser-dev libinih-dev gnuplot-nox texlive-latex-base
+  libsuitesparse-dev gnuplot-nox texlive-latex-base
   texlive-latex-recommended texlive-fonts-recommended lmodern clang
   clang-format clang-tidy libomp-dev shellcheck libperl-critic-perl groff-base time'
 
