@@ -1,71 +1,91 @@
-/* Cholesky factors of sigma M - G: by hand if the matrices are tridiagonal,
- * corners allowed, and otherwise by CHOLMOD. */
+/* Cholesky factors of sigma M - G, where G = (M C + C M) / 2 + spread - K.
+ * Those of tridiagonal matrices, corners allowed, have a short way of their
+ * own. */
 #include "bound/rate-factor.h"
+#include "operator/cholesky.h"
+
+/* Entry i of `beside` joins unknowns i and i + 1, and the last is the corner.
+ */
+struct band {
+  double *diagonal, *beside;
+};
 
 struct form {
   struct pencil *P;
   size_t n;
-  /* Upper triangles on one pattern, whose columns end at the diagonal. */
-  cholmod_sparse *K, *M, *H;
-  double *G;
-  double *size;   /* of the terms in a diagonal entry of G */
-  double *margin; /* the fraction of that size which round-off may be worth */
-  cholmod_factor *L;
-  cholmod_dense *X, *Y, *E; /* CHOLMOD's work space */
-  /* If not NULL, H = L D L' is held here: 1/D, and the entries of L below its
+  double *centre, *spread; /* the diagonals of C and of the spread */
+  double steepest; /* of the slopes that reach entries off the diagonal */
+  double
+      *margin; /* what round-off may be worth, for each unit of a row's size */
+  double *extra, *work;
+  struct band K, M;
+  struct factor factor;
+  /* If not NULL, L D L' is held here: 1/D, and the entries of L below its
    * diagonal and in its last row. */
   double *per_pivot, *below, *last;
-  double *work;
-  bool counted; /* the margins are known */
   struct pool pool;
 };
 
-static int top_of(const struct form *F, size_t j) {
-  return ((int *)F->H->p)[j];
-}
-
-static size_t row_of(const struct form *F, int e) {
-  return (size_t)((int *)F->H->i)[e];
-}
-
-static int diagonal_of(const struct form *F, size_t j) {
-  return top_of(F, j + 1) - 1;
-}
-
-static cholmod_sparse *upper_part(struct pencil *P, double of_K, double of_M) {
-  double a[2] = {of_K}, b[2] = {of_M};
-  cholmod_sparse *S = cholmod_add(P->K, P->M, a, b, 1, 1, &P->common);
-  cholmod_sparse *upper = S ? cholmod_copy(S, 1, 1, &P->common) : NULL;
-  cholmod_free_sparse(&S, &P->common);
-  if (upper && !cholmod_sort(upper, &P->common))
-    cholmod_free_sparse(&upper, &P->common);
-  return upper;
-}
-
-static bool tridiagonal(const struct form *F) {
-  for (size_t j = 0; j < F->n; j++)
-    for (int e = top_of(F, j); e < diagonal_of(F, j); e++) {
-      size_t i = row_of(F, e);
-      if (i + 1 < j && j - i != F->n - 1) return false;
+/* Returns whether the band holds all of S. */
+static bool read_band(const cholmod_sparse *S, struct band band) {
+  const int *start = S->p, *row = S->i;
+  const double *x = S->x;
+  size_t end = S->ncol - 1;
+  bool whole = true;
+  for (size_t j = 0; j <= end; j++)
+    for (int e = start[j]; e < start[j + 1]; e++) {
+      size_t i = (size_t)row[e];
+      if (i == j) band.diagonal[j] = x[e];
+      if (i >= j) continue;
+      whole &= i + 1 == j || j - i == end;
+      band.beside[i + 1 == j ? i : end] = x[e];
     }
-  return true;
+  return whole;
 }
 
 /* For a row of L with so many entries, if no column has more than `tallest`. */
 static double margin_for(double entries, double tallest) {
-  enum { FORMING = 16 }; /* roundings on the way to an entry of H */
+  enum { FORMING = 16 }; /* roundings on the way to an entry of the matrix */
   return (entries + FORMING) * tallest * DBL_EPSILON;
 }
 
-static void plan_by_hand(struct form *F) {
+static void plan_band(struct form *F) {
+  size_t end = F->n - 1;
+  bool corners = F->K.beside[end] != 0 || F->M.beside[end] != 0;
+  for (size_t i = 0; i <= end; i++)
+    F->margin[i] =
+        margin_for(corners && i == end ? (double)F->n : 2, 2 + corners);
   F->per_pivot = pool_vector(&F->pool, F->n);
   F->below = pool_vector(&F->pool, F->n);
   F->last = pool_vector(&F->pool, F->n);
-  bool corners = row_of(F, top_of(F, F->n - 1)) + 2 < F->n;
-  for (size_t i = 0; i < F->n && !F->pool.failed; i++)
-    F->margin[i] =
-        margin_for(corners && i == F->n - 1 ? (double)F->n : 2, 2 + corners);
-  F->counted = true;
+}
+
+static int plan_sparse(struct form *F) {
+  TRY(pattern_of_pencil(F->P));
+  const struct pattern *L = F->P->pattern;
+  double tallest = 0;
+  for (const struct supernode *s = L->supernodes; s < L->supernodes + L->count;
+       s++) {
+    tallest = fmax(tallest, s->height);
+    for (int i = 0; i < s->height; i++)
+      F->margin[L->order[s->rows[i]]] += s->width;
+  }
+  for (size_t i = 0; i < F->n; i++)
+    F->margin[i] = margin_for(F->margin[i], tallest);
+  return GSL_SUCCESS;
+}
+
+static int plan(struct form *F) {
+  double **vectors[] = {&F->centre,     &F->spread,   &F->margin,
+                        &F->extra,      &F->work,     &F->K.diagonal,
+                        &F->M.diagonal, &F->K.beside, &F->M.beside};
+  for (size_t i = 0; i < COUNT(vectors); i++)
+    *vectors[i] = pool_vector(&F->pool, F->n);
+  if (F->pool.failed) return GSL_ENOMEM;
+  bool banded = read_band(F->P->K, F->K);
+  if (!read_band(F->P->M, F->M) || !banded) return plan_sparse(F);
+  plan_band(F);
+  return F->pool.failed ? GSL_ENOMEM : GSL_SUCCESS;
 }
 
 struct form *form_alloc(struct pencil *P) {
@@ -73,106 +93,78 @@ struct form *form_alloc(struct pencil *P) {
   if (!F) return NULL;
   F->P = P;
   F->n = P->n;
-  F->K = upper_part(P, 1, 0);
-  F->M = F->K ? upper_part(P, 0, 1) : NULL;
-  F->H = F->M ? cholmod_copy_sparse(F->K, &P->common) : NULL;
-  if (F->H) {
-    F->G = pool_vector(&F->pool, F->H->nzmax);
-    F->size = pool_vector(&F->pool, F->n);
-    F->margin = pool_vector(&F->pool, F->n);
-    F->work = pool_vector(&F->pool, F->n);
-    if (tridiagonal(F))
-      plan_by_hand(F);
-    else
-      F->L = cholmod_analyze(F->H, &P->common);
-  }
-  if (!F->pool.failed && (F->L || F->last)) return F;
+  if (plan(F) == GSL_SUCCESS) return F;
   form_free(F);
   return NULL;
 }
 
 void form_free(struct form *F) {
   if (!F) return;
-  cholmod_common *c = &F->P->common;
-  cholmod_free_sparse(&F->K, c);
-  cholmod_free_sparse(&F->M, c);
-  cholmod_free_sparse(&F->H, c);
-  cholmod_free_factor(&F->L, c);
-  cholmod_free_dense(&F->X, c);
-  cholmod_free_dense(&F->Y, c);
-  cholmod_free_dense(&F->E, c);
+  factor_free(&F->factor);
   pool_free(&F->pool);
   free(F);
 }
 
 void form_set(struct form *F, const double *lo, const double *hi) {
-  const double *K = F->K->x, *M = F->M->x;
-  double steepest = 0; /* among slopes that reach entries off the diagonal */
-  for (size_t j = 0; j < F->n && !F->P->lumped; j++)
-    steepest = fmax(steepest, fabs(lo[j]) + fabs(hi[j]));
+  if (F->P->lumped) {
+    memcpy(F->centre, hi, F->n * sizeof *hi);
+    return;
+  }
+  const int *start = F->P->M->p, *row = F->P->M->i;
+  const double *M = F->P->M->x;
+  F->steepest = 0;
   for (size_t j = 0; j < F->n; j++) {
-    int jj = diagonal_of(F, j);
-    F->G[jj] = M[jj] * hi[j] - K[jj];
-    F->size[j] = fabs(K[jj]) + M[jj] * (fabs(hi[j]) + steepest);
-    for (int e = top_of(F, j); e < jj; e++) {
-      size_t i = row_of(F, e);
-      F->G[e] = -K[e];
-      if (F->P->lumped) continue;
-      double spread = fabs(M[e]) * ((hi[i] - lo[i]) + (hi[j] - lo[j])) / 4;
-      F->G[e] += M[e] * ((hi[i] + lo[i]) + (hi[j] + lo[j])) / 4;
-      F->G[jj] += spread;
-      F->G[diagonal_of(F, i)] += spread;
-      F->size[j] += spread;
-      F->size[i] += spread;
-    }
+    F->centre[j] = (lo[j] + hi[j]) / 2;
+    F->steepest = fmax(F->steepest, fabs(lo[j]) + fabs(hi[j]));
+    F->spread[j] = 0;
+    for (int e = start[j]; e < start[j + 1]; e++)
+      F->spread[j] +=
+          fabs(M[e]) * ((hi[row[e]] - lo[row[e]]) + (hi[j] - lo[j])) / 4;
   }
 }
 
 double form_quotient(const struct form *F, const double *v) {
-  const double *M = F->M->x;
-  double above = 0, below = 0;
-  for (size_t j = 0; j < F->n; j++) {
-    int jj = diagonal_of(F, j);
-    double g = F->G[jj] * v[j], m = M[jj] * v[j];
-    for (int e = top_of(F, j); e < jj; e++) {
-      g += 2 * F->G[e] * v[row_of(F, e)];
-      m += 2 * M[e] * v[row_of(F, e)];
-    }
-    above += g * v[j];
-    below += m * v[j];
-  }
-  return above / below;
+  pencil_mass(F->P, v, F->work);
+  double square = weighted_dot(F->n, NULL, v, F->work);
+  double sum = weighted_dot(F->n, F->centre, v, F->work) +
+               weighted_dot(F->n, F->spread, v, v);
+  pencil_stiffness(F->P, v, F->work);
+  return (sum - weighted_dot(F->n, NULL, v, F->work)) / square;
 }
 
-/* H[i][j] for i <= j. */
-static double entry(const struct form *F, size_t i, size_t j) {
-  for (int e = diagonal_of(F, j); e >= top_of(F, j); e--)
-    if (row_of(F, e) == i) return ((double *)F->H->x)[e];
-  return 0;
+/* The entries of the matrix that is factored. */
+static double on_diagonal(const struct form *F, double sigma, size_t i) {
+  return F->K.diagonal[i] + (sigma - F->centre[i]) * F->M.diagonal[i] +
+         F->extra[i];
+}
+
+static double beside(const struct form *F, double sigma, size_t i, size_t j) {
+  double slope = (F->centre[i] + F->centre[j]) / 2;
+  return F->K.beside[i] + (sigma - slope) * F->M.beside[i];
 }
 
 /* The corner sends fill along the last row.  That is dropped once it is far
  * inside the margin, before it can become subnormal and slow. */
-static bool factor_by_hand(struct form *F) {
+static bool factor_band(struct form *F, double sigma) {
   size_t end = F->n - 1;
-  double pivot = entry(F, 0, 0), final = entry(F, end, end);
-  double fill = end > 1 ? entry(F, 0, end) : 0;
+  double pivot = on_diagonal(F, sigma, 0), final = on_diagonal(F, sigma, end);
+  double fill = beside(F, sigma, end, 0);
   for (size_t i = 0; i < end; i++) {
-    if (!(pivot > 0)) return false;
-    double next = entry(F, i, i + 1);
+    if (!(pivot > 0 && pivot < INFINITY)) return false;
+    double next = beside(F, sigma, i, i + 1);
     if (i + 1 == end) fill += next, next = 0;
     F->per_pivot[i] = 1 / pivot;
     F->below[i] = next * F->per_pivot[i];
     F->last[i] = fill * F->per_pivot[i];
     final -= fill * F->last[i];
-    pivot = entry(F, i + 1, i + 1) - next * F->below[i];
+    pivot = on_diagonal(F, sigma, i + 1) - next * F->below[i];
     fill = fill * F->last[i] < 1e-60 * final ? 0 : -fill * F->below[i];
   }
   F->per_pivot[end] = 1 / final;
-  return final > 0;
+  return final > 0 && final < INFINITY;
 }
 
-static void solve_by_hand(const struct form *F, double *b, double *x) {
+static void solve_band(const struct form *F, double *b, double *x) {
   size_t end = F->n - 1;
   double sum = 0;
   for (size_t i = 0; i < end; i++) {
@@ -185,65 +177,34 @@ static void solve_by_hand(const struct form *F, double *b, double *x) {
         b[i] * F->per_pivot[i] - F->last[i] * x[end] - F->below[i] * x[i + 1];
 }
 
-/* The margins depend on the pattern of L, which the first factor shows. */
-static void count_entries(struct form *F) {
-  const int *start = F->L->p, *count = F->L->nz, *row = F->L->i;
-  const int *order = F->L->Perm;
-  double tallest = 0;
-  for (size_t j = 0; j < F->n; j++) {
-    tallest = fmax(tallest, count[j]);
-    for (int e = 0; e < count[j]; e++) F->margin[order[row[start[j] + e]]]++;
-  }
-  for (size_t i = 0; i < F->n; i++)
-    F->margin[i] = margin_for(F->margin[i], tallest);
-  F->counted = true;
-}
-
-static int factor_once(struct form *F, double sigma, bool *definite) {
-  const double *M = F->M->x;
-  double *H = F->H->x, total = 0;
-  for (int e = 0; e <= diagonal_of(F, F->n - 1); e++) {
-    H[e] = sigma * M[e] - F->G[e];
-    total += fabs(H[e]);
-  }
-  for (size_t j = 0; j < F->n; j++) {
-    int jj = diagonal_of(F, j);
-    H[jj] -= F->margin[j] * (F->size[j] + fabs(sigma) * M[jj]);
-  }
-  *definite = isfinite(total) && (!F->last || factor_by_hand(F));
-  if (F->last || !*definite) return GSL_SUCCESS;
-  cholmod_common *c = &F->P->common;
-  if (!cholmod_factorize(F->H, F->L, c) || c->status < CHOLMOD_OK)
-    return GSL_ENOMEM;
-  *definite = F->L->minor == F->n && F->L->is_ll && !F->L->is_super;
-  return GSL_SUCCESS;
-}
-
 int form_factor(struct form *F, double sigma, bool *proved) {
-  TRY(factor_once(F, sigma, proved));
-  if (F->counted || !*proved) return GSL_SUCCESS;
-  count_entries(F);
-  return factor_once(F, sigma, proved);
+  for (size_t i = 0; i < F->n; i++) {
+    double slopes = fabs(sigma) + fabs(F->centre[i]) + F->steepest;
+    double size = fabs(F->K.diagonal[i]) + slopes * F->M.diagonal[i];
+    F->extra[i] = -F->spread[i] - F->margin[i] * (size + F->spread[i]);
+  }
+  if (F->last) {
+    *proved = factor_band(F, sigma);
+    return GSL_SUCCESS;
+  }
+  TRY(factorise(F->P,
+                (struct blend){1, sigma, .slope = F->centre, .extra = F->extra},
+                &F->factor));
+  *proved = F->factor.definite;
+  return GSL_SUCCESS;
 }
 
 /* A little of every mode is stirred in, so that a new leader can emerge. */
-int form_iterate(struct form *F, double *v) {
+void form_iterate(struct form *F, double *v) {
   for (size_t i = 0; i < F->n; i++) v[i] += 1e-9 * (double)(1 + i * i % 7);
-  pencil_multiply(F->P->M, v, F->work);
-  const double *x = v;
-  if (F->last) {
-    solve_by_hand(F, F->work, v);
-  } else {
-    cholmod_dense b = {F->n, 1, F->n, F->n, F->work, .xtype = CHOLMOD_REAL};
-    if (!cholmod_solve2(CHOLMOD_A, F->L, &b, NULL, &F->X, NULL, &F->Y, &F->E,
-                        &F->P->common))
-      return GSL_ENOMEM;
-    x = F->X->x;
-  }
+  pencil_mass(F->P, v, F->work);
+  if (F->last)
+    solve_band(F, F->work, v);
+  else
+    factor_solve(&F->factor, 1, &F->work, &v);
   double most = 0;
   for (size_t i = 0; i < F->n; i++)
-    if (fabs(x[i]) > most) most = fabs(x[i]);
+    if (fabs(v[i]) > most) most = fabs(v[i]);
   double scale = 1 / most;
-  for (size_t i = 0; i < F->n; i++) v[i] = isnormal(scale) ? scale * x[i] : 1;
-  return GSL_SUCCESS;
+  for (size_t i = 0; i < F->n; i++) v[i] = isnormal(scale) ? scale * v[i] : 1;
 }

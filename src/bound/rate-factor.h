@@ -17,6 +17,6 @@ double form_quotient(const struct form *F, const double *v);
 /* Sets *proved if v'Gv <= sigma v'Mv for all v, round-off allowed for. */
 int form_factor(struct form *F, double sigma, bool *proved);
 /* One step of inverse iteration, with a factor that has just been proved. */
-int form_iterate(struct form *F, double *v);
+void form_iterate(struct form *F, double *v);
 
 #endif

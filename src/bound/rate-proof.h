@@ -50,16 +50,15 @@ static inline void remember(struct prover *P, const double *lo,
 }
 
 /* Inverse iteration, while it raises *least by enough to matter. */
-static inline int iterate(struct prover *P, double tol, double *least) {
+static inline void iterate(struct prover *P, double tol, double *least) {
   double before = -INFINITY;
   for (int i = 0; i < MOST_INVERSE_ITERATIONS; i++) {
-    TRY(form_iterate(P->form, P->v));
+    form_iterate(P->form, P->v);
     double quotient = form_quotient(P->form, P->v);
     *least = fmax(*least, quotient);
     if (P->known.sigma - quotient < tol || quotient - before < tol / 8) break;
     before = quotient;
   }
-  return GSL_SUCCESS;
 }
 
 #endif

@@ -2,6 +2,7 @@
 #include "bound/rate.h"
 #include "bound/rate-proof.h"
 #include "operator/grid.h"
+#include "operator/pattern.h"
 #include "operator/system.h"
 
 /* Up to FEW unknowns, or on a line, a new certificate is cheap.  A factor of
@@ -52,7 +53,7 @@ static int prepare_factor(struct species *S, struct pool *pool) {
   struct prover *P = &S->prover;
   expmid_operator *A = P->A;
   if (!A->pencil && !S->line) {
-    struct pencil *line = pencil_alloc(A->size, &A->fault.why);
+    struct pencil *line = pencil_alloc(A->size, &A->fault);
     int status = line ? grid_assemble(A->grid, line, &A->fault) : GSL_ENOMEM;
     if (status != GSL_SUCCESS) pencil_free(line);
     TRY(status);
@@ -71,8 +72,9 @@ static int decide(struct species *S, struct pool *pool) {
   expmid_operator *A = P->A;
   bool by_vector = search_suits(A), by_factor = by_vector && on_a_line(A);
   if (A->pencil)
-    by_factor = pencil_affordable(A->pencil) &&
-                !(by_vector && A->pencil->flops > DEAR * (double)A->size);
+    by_factor =
+        pencil_affordable(A->pencil) &&
+        !(by_vector && A->pencil->pattern->flops > DEAR * (double)A->size);
   if (by_factor)
     TRY(prepare_factor(S, pool));
   else if (by_vector)
