@@ -3,6 +3,7 @@
 #include "equations/points.h"
 #include "io/market.h"
 #include "io/restart.h"
+#include "operator/spectrum.h"
 
 enum { OF_DATA = OF_SPACE | OF_TIME };
 
@@ -88,8 +89,12 @@ bool read_load(struct values *v, size_t species, expmid_operator *A,
   free(text);
   equation->load = load;
   if (!read) return false;
-  if (pencil_solve_mass(part_of(A, species)->pencil, load, load) != GSL_SUCCESS)
-    return no_memory(s->at);
+  expmid_operator *part = part_of(A, species);
+  int status = pencil_load(part->pencil, load, load);
+  if (status != GSL_SUCCESS) {
+    word_fault(s->at, "%s", part->fault.why);
+    return failed_with(status, s->at);
+  }
   for (size_t i = 0; i < A->points; i++)
     if (!isfinite(load[i]))
       return FAULT(
