@@ -42,8 +42,10 @@ static size_t plain(struct tree *tree, enum operation o, size_t a, size_t b) {
 /* An operation with a test that tells its branch: p is above q. */
 static size_t branching(struct tree *tree, enum operation o, size_t a, size_t b,
                         size_t p, size_t q) {
-  return folded(tree,
-                (struct node){o, .operand = {a, b, plain(tree, ABOVE, p, q)}});
+  size_t test = plain(tree, ABOVE, p, q);
+  return folded(
+      tree, (struct node){o, .operand = {a, b, test},
+                          .number = o == ATAN2 && is_data(&tree->nodes[a])});
 }
 
 static bool is_continued(const struct tree *tree, enum operation o, size_t a) {

@@ -42,8 +42,8 @@ static disc power(disc a, disc b) {
 
 /* The angle is half the difference of log(x + iy) and log(x - iy), over i.  Its
  * real values must keep off the cut, or stay on it. */
-static disc angle(disc y, disc x) {
-  if (!(y.r < fabs(y.c) || x.r < x.c || y.r == 0)) return UNKNOWN;
+static disc angle(disc y, disc x, bool y_is_data) {
+  if (!(y.r < fabs(y.c) || x.r < x.c || y_is_data)) return UNKNOWN;
   return rounded(atan2(y.c, x.c),
                  logarithmic(x.r + y.r, below(hypot(x.c, y.c))), LIBRARY_ERROR);
 }
@@ -162,7 +162,7 @@ VECTORISED static void discs(const struct node *node, size_t n,
     }
     ALL(to_whole_power(A, exponent));
   case POWER: ALL(power(A, B));
-  case ATAN2: ALL(angle(A, B));
+  case ATAN2: ALL(angle(A, B, node->number != 0));
   case IF:
   case MIN:
   case MAX: ALL(branch(A, B, lo[i], hi[i]));

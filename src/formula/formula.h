@@ -78,6 +78,8 @@ static inline struct formula formula_argument(const struct formula *f,
 unsigned formula_depends(const struct formula *f);
 /* With the inputs held fixed, its slopes do not depend on the species. */
 bool formula_affine(const struct formula *f);
+/* It or a difference in it continues a function: see field_values. */
+bool formula_restricted(const struct formula *f);
 /* It may have a kink or a jump that is not among its switches. */
 bool formula_rough(const struct formula *f);
 
@@ -118,7 +120,7 @@ struct field *field_alloc(const struct formula *f, size_t n, locator *locate,
 void field_free(struct field *field);
 
 /* Whether some == or != compares functions of space that are equal at none of
- * the points. */
+ * the points.  With no points: whether there is such a test. */
 bool formula_never_equal(const struct formula *f, size_t n, locator *locate,
                          const void *points);
 
@@ -128,11 +130,12 @@ bool formula_never_equal(const struct formula *f, size_t n, locator *locate,
 void field_values(struct field *field, double t, const double *const *u,
                   double *out);
 
-/* The first point at which such an argument, in a branch that is taken, stays
- * outside when each species moves by up to `slack`; or n if there is none. Sets
- * *function to a name such as "sqrt".  Free if there is no such argument. */
+/* The first point from `from` on at which such an argument, in a branch that is
+ * taken, stays outside when each species moves by up to `slack`; or n if there
+ * is none. Sets *function to a name such as "sqrt".  Free if there is no such
+ * argument. */
 size_t field_outside(struct field *field, double t, const double *const *u,
-                     double slack, const char **function);
+                     double slack, size_t from, const char **function);
 
 /* J[s] is the derivative by species s, with the inputs held fixed, for s below
  * `species`.  One that is not finite comes out as 0.  A NULL J[s] is skipped.
@@ -142,8 +145,9 @@ void field_slopes(struct field *field, double t, const double *const *u,
 
 /* The enclosures below take the parts that depend on space alone, as they are
  * computed, for exact data.  They allow for all other rounding, short of
- * underflow.  What cannot be bounded is infinite, never NaN.  Intervals are
- * closed: t > 1 is undecided on [1, 2]. */
+ * underflow.  They say nothing of a point at which a division by 0 or an
+ * overflow is turned into a number again.  What cannot be bounded is infinite,
+ * never NaN.  Intervals are closed: t > 1 is undecided on [1, 2]. */
 struct field_region {
   double t0, t1;
   const double *const *lo, *const *hi;

@@ -40,15 +40,22 @@ INLINE interval times(interval a, interval b) {
                  product(a.hi, b.hi), ARITHMETIC_ERROR);
 }
 
-/* An end at 0 leaves the other side bounded.  The product that follows allows
- * for the rounding. */
+/* An end at a 0 of the right sign leaves the other side bounded.  The product
+ * that follows allows for the rounding. */
 INLINE interval reciprocal(interval a) {
-  bool positive = (a.lo >= 0) & (a.hi > 0), minus = (a.hi <= 0) & (a.lo < 0);
   double lo = 1 / a.hi, hi = 1 / a.lo;
+  bool positive = (hi > 0) & (a.hi > 0), minus = (lo < 0) & (a.lo < 0);
   lo = choose(lo > DBL_MAX, DBL_MAX, lo);
   hi = choose(hi < -DBL_MAX, -DBL_MAX, hi);
   return (interval){choose(positive | (a.hi < 0), lo, -INFINITY),
                     choose(minus | (a.lo > 0), hi, INFINITY)};
+}
+
+INLINE interval over(interval a, interval b) {
+  interval q = times(a, reciprocal(b));
+  bool zero = (b.lo == 0) & (b.hi == 0);
+  return (interval){choose(zero, -INFINITY, q.lo),
+                    choose(zero, INFINITY, q.hi)};
 }
 
 INLINE interval magnitude(interval a) {
@@ -80,9 +87,10 @@ static interval power(interval a, interval b) {
                  LIBRARY_ERROR);
 }
 
-/* Away from the cut and the origin, the extreme angles are those of corners. */
-static interval angle(interval y, interval x) {
-  if (!(y.lo > 0 || y.hi < 0 || x.lo > 0 || (y.lo == y.hi && x.hi < 0)))
+/* Away from the cut and the origin, the extreme angles are those of corners.
+ * On the cut the sign of a zero y decides, which is known only of data. */
+static interval angle(interval y, interval x, bool y_is_data) {
+  if (!(y.lo > 0 || y.hi < 0 || x.lo > 0 || (y_is_data && x.hi < 0)))
     return outward(-PI, PI, LIBRARY_ERROR);
   return corners(atan2(y.lo, x.lo), atan2(y.lo, x.hi), atan2(y.hi, x.lo),
                  atan2(y.hi, x.hi), LIBRARY_ERROR);
@@ -186,14 +194,14 @@ VECTORISED static void ranges(const struct node *node, size_t n,
   case SUBTRACT: ALL(sum(A, negative(B)));
   case MULTIPLY:
   case PRODUCT: ALL(times(A, B));
-  case DIVIDE: ALL(times(A, reciprocal(B)));
+  case DIVIDE: ALL(over(A, B));
   case WHOLE_POWER:
     if (exponent == 2) {
       ALL(to_whole_power(A, 2));
     }
     ALL(to_whole_power(A, exponent));
   case POWER: ALL(power(A, B));
-  case ATAN2: ALL(angle(A, B));
+  case ATAN2: ALL(angle(A, B, node->number != 0));
   case IF: ALL(chosen(A, B, C));
   case MIN: ALL((interval){lesser(A.lo, B.lo), lesser(A.hi, B.hi)});
   case MAX: ALL((interval){greater(A.lo, B.lo), greater(A.hi, B.hi)});

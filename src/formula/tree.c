@@ -149,7 +149,7 @@ static int degree_of(const struct node *node, const char *degree) {
   }
 }
 
-/* Short of memory, these two give the answer that claims less. */
+/* Short of memory, these give the answer that claims less. */
 bool formula_affine(const struct formula *f) {
   if (!f->nodes) return true;
   char *degree = calloc(f->result + 1, 1);
@@ -168,11 +168,23 @@ static bool may_be_rough(const struct node *node) {
   return o == SQRT || o == POWER || o == ASIN || o == ACOS || o == ACOSH;
 }
 
-bool formula_rough(const struct formula *f) {
+static bool has_part(const struct formula *f, bool (*is)(const struct node *)) {
   if (!f->nodes) return false;
-  bool *needed = needed_within(f), rough = false;
-  for (size_t j = 0; j <= f->result && !rough; j++)
-    rough = !needed || (needed[j] && may_be_rough(&f->nodes[j]));
+  bool *needed = needed_within(f), found = false;
+  for (size_t j = 0; j <= f->result && !found; j++)
+    found = !needed || (needed[j] && is(&f->nodes[j]));
   free(needed);
-  return rough;
+  return found;
+}
+
+bool formula_rough(const struct formula *f) {
+  return has_part(f, may_be_rough);
+}
+
+static bool is_restricted(const struct node *node) {
+  return node->argument != ZERO && node->argument != node->operand[0];
+}
+
+bool formula_restricted(const struct formula *f) {
+  return has_part(f, is_restricted);
 }

@@ -15,7 +15,7 @@ enum operation {
   DIVIDE,
   WHOLE_POWER, /* a to the power `number`, from 2 to 8, by products */
   POWER,
-  ATAN2, /* c is a test that changes at the cut */
+  ATAN2, /* c changes at the cut; `number` is 1 if a is data */
 
   /* Choices: each is b where the test c holds, and else a. */
   IF,
