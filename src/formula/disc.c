@@ -10,6 +10,12 @@ INLINE disc to_whole_power(disc a, int n) {
   return rounded(c, most - fabs(c), LIBRARY_ERROR);
 }
 
+INLINE disc root(disc a) {
+  double y = sqrt(a.c), r = a.r / (y + sqrt(a.c - a.r));
+  return rounded(y, blend(a.r == 0, 0, blend(a.r < a.c, r, INFINITY)),
+                 ARITHMETIC_ERROR);
+}
+
 /* The integral of ds/(d - s) from 0 to r. */
 static double logarithmic(double r, double d) {
   return r < d ? log1p(r / (d - r)) : INFINITY;
@@ -99,7 +105,6 @@ static double least_square(disc a) {
 static double movement(enum operation o, disc a, double y) {
   double c = a.c, r = a.r, size = fabs(c), d = 0;
   switch (o) {
-  case SQRT: return r < c ? r / (y + sqrt(c - r)) : INFINITY;
   case LOG: return logarithmic(r, c);
   case LOG2: return M_LOG2E * logarithmic(r, c);
   case LOG10: return M_LOG10E * logarithmic(r, c);
@@ -167,6 +172,7 @@ VECTORISED static void discs(const struct node *node, size_t n,
   case MIN:
   case MAX: ALL(branch(A, B, lo[i], hi[i]));
   case ABS: ALL(branch(A, negative(A), lo[i], hi[i]));
+  case SQRT: ALL(root(A));
   case EXP: ALL(exponent_of(A));
   default: ALL(function_disc(node->operation, A));
   }

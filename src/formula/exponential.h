@@ -3,17 +3,14 @@
 #ifndef EXPONENTIAL_H
 #define EXPONENTIAL_H
 
-#include "vector/vector.h"
+#include "formula/tree.h"
 
 /* Adding this rounds to a whole number, and leaves it in the low bits. */
 #define TO_WHOLE 0x1.8p52
 
 INLINE double power_of_two(double whole) {
   enum { BIAS = DBL_MAX_EXP - 1, FRACTION = DBL_MANT_DIG - 1 };
-  union {
-    double value;
-    uint64_t bits;
-  } x = {whole + (TO_WHOLE + BIAS)};
+  union bits x = {whole + (TO_WHOLE + BIAS)};
   x.bits <<= FRACTION;
   return x.value;
 }

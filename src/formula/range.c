@@ -9,7 +9,7 @@ typedef struct interval interval;
 /* An end keeps its sign, and 0 stays 0.  Overflow does not move it inward. */
 INLINE double down(double x, double error) {
   double y = x * choose(x > 0, 1 - error, 1 + error);
-  return y > DBL_MAX ? DBL_MAX : y;
+  return choose(y > DBL_MAX, DBL_MAX, y);
 }
 
 INLINE double up(double x, double error) { return -down(-x, error); }
@@ -30,9 +30,14 @@ INLINE interval sum(interval a, interval b) {
   return (interval){sum_down(a.lo, b.lo), -sum_down(-a.hi, -b.hi)};
 }
 
+INLINE double least(double a, double b) { return a < b ? a : b; }
+INLINE double most(double a, double b) { return a > b ? a : b; }
+
+/* The hull of four numbers. */
 INLINE interval corners(double p, double q, double r, double s, double error) {
-  return outward(lesser(lesser(p, q), lesser(r, s)),
-                 greater(greater(p, q), greater(r, s)), error);
+  bool lost = isunordered(p, q) | isunordered(r, s);
+  return outward(blend(lost, -INFINITY, least(least(p, q), least(r, s))),
+                 blend(lost, INFINITY, most(most(p, q), most(r, s))), error);
 }
 
 INLINE interval times(interval a, interval b) {
@@ -45,27 +50,27 @@ INLINE interval times(interval a, interval b) {
 INLINE interval reciprocal(interval a) {
   double lo = 1 / a.hi, hi = 1 / a.lo;
   bool positive = (hi > 0) & (a.hi > 0), minus = (lo < 0) & (a.lo < 0);
-  lo = choose(lo > DBL_MAX, DBL_MAX, lo);
-  hi = choose(hi < -DBL_MAX, -DBL_MAX, hi);
-  return (interval){choose(positive | (a.hi < 0), lo, -INFINITY),
-                    choose(minus | (a.lo > 0), hi, INFINITY)};
+  lo = blend(lo > DBL_MAX, DBL_MAX, lo);
+  hi = blend(hi < -DBL_MAX, -DBL_MAX, hi);
+  return (interval){blend(positive | (a.hi < 0), lo, -INFINITY),
+                    blend(minus | (a.lo > 0), hi, INFINITY)};
 }
 
 INLINE interval over(interval a, interval b) {
   interval q = times(a, reciprocal(b));
   bool zero = (b.lo == 0) & (b.hi == 0);
-  return (interval){choose(zero, -INFINITY, q.lo),
-                    choose(zero, INFINITY, q.hi)};
+  return (interval){blend(zero, -INFINITY, q.lo), blend(zero, INFINITY, q.hi)};
 }
 
 INLINE interval magnitude(interval a) {
-  return (interval){greater(greater(a.lo, -a.hi), 0), greater(-a.lo, a.hi)};
+  double inner = greater(a.lo, -a.hi);
+  return (interval){blend(inner <= 0, 0, inner), greater(-a.lo, a.hi)};
 }
 
 INLINE interval to_whole_power(interval a, int n) {
   interval m = magnitude(a);
-  return outward(whole_power(choose(n % 2, a.lo, m.lo), n),
-                 whole_power(choose(n % 2, a.hi, m.hi), n), LIBRARY_ERROR);
+  return outward(whole_power(blend(n % 2, a.lo, m.lo), n),
+                 whole_power(blend(n % 2, a.hi, m.hi), n), LIBRARY_ERROR);
 }
 
 static interval power(interval a, interval b) {
@@ -85,6 +90,13 @@ static interval power(interval a, interval b) {
   double p = pow(lo, b.lo), q = pow(hi, b.lo);
   return corners(p, q, exact ? p : pow(lo, b.hi), exact ? q : pow(hi, b.hi),
                  LIBRARY_ERROR);
+}
+
+INLINE interval root(interval a) {
+  interval y =
+      outward(sqrt(blend(a.lo <= 0, 0, a.lo)), sqrt(a.hi), ARITHMETIC_ERROR);
+  return (interval){blend(a.hi < 0, -INFINITY, y.lo),
+                    blend(a.hi < 0, INFINITY, y.hi)};
 }
 
 /* Away from the cut and the origin, the extreme angles are those of corners.
@@ -212,6 +224,7 @@ VECTORISED static void ranges(const struct node *node, size_t n,
   case UNEQUAL: ALL(verdict(apart(A, B), coincide(A, B)));
   case ABOVE: ALL(verdict(A.lo >= B.hi, A.hi <= B.lo));
   case IMPULSE: ALL((interval){0, choose(A.lo == A.hi, 0, INFINITY)});
+  case SQRT: ALL(root(A));
   case EXP:
     ALL(outward(exponential(A.lo), exponential(A.hi), ARITHMETIC_ERROR));
   default: ALL(function_range(node->operation, A));

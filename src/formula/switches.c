@@ -10,8 +10,8 @@ enum { PATIENCE = 1 << 20, PATIENCE_EACH = 32 };
 struct search {
   struct clock clock;
   size_t step;
-  double start, end;
-  double branch; /* the value that same_branch looks for */
+  double start, end, reached; /* the last is the end of the latest doubt */
+  double branch;              /* the value that same_branch looks for */
   size_t splits, room;
   struct switches found;
 };
@@ -86,22 +86,51 @@ static void append(struct switches *list, struct switching next) {
     list->at[list->count++] = next;
 }
 
-/* One at an end of the run, up to rounding, is no switch. */
-static int record(struct search *s, struct switching next) {
-  double near = LIBRARY_ERROR * fabs(next.t);
-  bool first = next.lo <= s->start, last = next.hi >= s->end;
-  if ((first && last) || (first && next.t - s->start <= near) ||
-      (last && s->end - next.t <= near))
-    return GSL_SUCCESS;
-  if (s->found.count == MOST_SWITCHES) return GSL_EMAXITER;
-  if (s->found.count == s->room) {
-    s->room = 2 * s->room + 1;
-    struct switching *at = realloc(s->found.at, s->room * sizeof *at);
-    if (!at) return GSL_ENOMEM;
-    s->found.at = at;
+/* Names the time of a switch, given its doubt.  Where the branch does not
+ * change, an end of the doubt serves if the other is that of the run. */
+static void settle(struct search *s, struct switching *doubt) {
+  double left = doubt->lo, right = doubt->hi;
+  double near = DBL_EPSILON * (s->end - s->start);
+  s->branch = value_at(s, left);
+  if (!same_branch(s, right)) {
+    bisect(s, same_branch, &left, &right);
+    doubt->t = on_edge(s, left) ? left : right;
+  } else if (left - s->start <= near) {
+    doubt->t = right;
+  } else if (s->end - right <= near) {
+    doubt->t = left;
   }
-  append(&s->found, next);
+}
+
+/* Joins a doubt to those before it that it touches. */
+static int record(struct search *s, struct switching next) {
+  struct switches *found = &s->found;
+  while (found->count && found->at[found->count - 1].hi >= next.lo) {
+    struct switching last = found->at[--found->count];
+    next = (struct switching){last.t, fmin(last.lo, next.lo),
+                              fmax(last.hi, next.hi)};
+  }
+  s->reached = next.hi;
+  settle(s, &next);
+  if (found->count == MOST_SWITCHES) return GSL_EMAXITER;
+  if (found->count == s->room) {
+    s->room = 2 * s->room + 1;
+    struct switching *at = realloc(found->at, s->room * sizeof *at);
+    if (!at) return GSL_ENOMEM;
+    found->at = at;
+  }
+  found->at[found->count++] = next;
   return GSL_SUCCESS;
+}
+
+/* Around a tangency, doubt and certainty alternate at random for a while.  So a
+ * doubt that is wider than a simple crossing's, yet brief, is tripled. */
+static void pass_fringes(const struct search *s, struct switching *doubt) {
+  static const double crossing = 1e-11, brief = 1e-2;
+  double width = doubt->hi - doubt->lo, size = fabs(doubt->t);
+  if (width < crossing * size || width > brief * size) return;
+  doubt->lo = fmax(doubt->lo - width, s->start);
+  doubt->hi = fmin(doubt->hi + width, s->end);
 }
 
 /* Finds a switch from a to b, if the ends differ or the inside is in doubt. The
@@ -117,12 +146,10 @@ static bool find(struct search *s, double a, double b,
     left = right = a + golden * (b - a);
     if (!in_doubt(s, left) || !in_doubt(s, b - (b - a) * golden)) return false;
   }
-  *found =
-      (struct switching){on_edge(s, left) ? left : right,
-                         end_of_doubt(s, left, a), end_of_doubt(s, right, b)};
-  /* A doubt that begins at the start is no reason to stop inside it. */
-  if (left == right && found->lo == s->start) found->t = found->hi;
-  if (left == right && found->hi == s->end) found->t = found->lo;
+  *found = (struct switching){on_edge(s, left) ? left : right,
+                              end_of_doubt(s, left, a),
+                              end_of_doubt(s, right, s->end)};
+  pass_fringes(s, found);
   return true;
 }
 
@@ -131,14 +158,13 @@ static bool find(struct search *s, double a, double b,
 static int search(struct search *s, double a, double b, int depth) {
   enum { DEEPEST = 2 * DBL_MAX_EXP + 2 * DBL_MANT_DIG };
   if (depth > DEEPEST) return GSL_EMAXITER;
-  while (a < b) {
+  while ((a = fmax(a, s->reached)) < b) {
     clock_ranges(&s->clock, a, b);
     if (is_decided(s)) break;
     struct switching next;
     if (find(s, a, b, &next)) {
       TRY(search(s, a, next.lo, depth + 1));
       TRY(record(s, next));
-      a = next.hi;
       continue;
     }
     double middle = a / 2 + b / 2;
@@ -152,6 +178,21 @@ static int search(struct search *s, double a, double b, int depth) {
     a = middle;
   }
   return GSL_SUCCESS;
+}
+
+/* A switch at an end of the run, up to rounding, is none. */
+static void drop_ends(struct search *s) {
+  double instant = LIBRARY_ERROR * (s->end - s->start);
+  size_t kept = 0;
+  for (size_t i = 0; i < s->found.count; i++) {
+    struct switching at = s->found.at[i];
+    double near = LIBRARY_ERROR * fabs(at.t);
+    bool always = at.lo - s->start <= instant && at.hi == s->end;
+    bool first =
+        at.t - s->start <= (at.lo == s->start ? fmax(near, instant) : near);
+    if (!always && !first && s->end - at.t > near) s->found.at[kept++] = at;
+  }
+  s->found.count = kept;
 }
 
 static int merge(struct switches *list, struct switches more) {
@@ -172,11 +213,14 @@ static int merge(struct switches *list, struct switches more) {
 static int add_switches(const struct formula *step, double start, double end,
                         struct switches *list) {
   struct tree tree;
-  struct search s = {
-      .step = tree_copy(&tree, step), .start = start, .end = end};
+  struct search s = {.step = tree_copy(&tree, step),
+                     .start = start,
+                     .end = end,
+                     .reached = start};
   int status = !tree.failed && clock_start(&s.clock, &tree, s.step)
                    ? search(&s, start, end, 0)
                    : GSL_ENOMEM;
+  drop_ends(&s);
   if (status == GSL_SUCCESS) status = merge(list, s.found);
   free(s.found.at);
   clock_free(&s.clock);

@@ -3,11 +3,7 @@
 
 enum { FIRST_ROOM = 32 };
 
-static uint64_t bits_of(double x) {
-  uint64_t bits = 0;
-  memcpy(&bits, &x, sizeof bits);
-  return bits;
-}
+static uint64_t bits_of(double x) { return (union bits){x}.bits; }
 
 static bool same(const struct node *a, const struct node *b) {
   return a->operation == b->operation && a->depends == b->depends &&

@@ -156,29 +156,46 @@ kernel spread_kernel;
 
 #define EACH_POINT(i) _Pragma("omp simd") for (size_t i = 0; i < n; i++)
 
+union bits {
+  double value;
+  uint64_t bits;
+};
+
 /* Both are loaded before the choice, so a loop over it needs no branch. */
 INLINE double choose(bool test, double then, double otherwise) {
   return test ? then : otherwise;
 }
 
+/* The same by masks, where a compiler that sees branches may
+ * thread them into a loop that it cannot vectorise. */
+INLINE double blend(bool test, double then, double otherwise) {
+  union bits a = {then}, b = {otherwise};
+  uint64_t mask = -(uint64_t)test;
+  return (union bits){.bits = (a.bits & mask) | (b.bits & ~mask)}.value;
+}
+
 /* In enclosures an infinity stands for some real number. */
 INLINE double product(double a, double b) {
-  return a == 0 || b == 0 ? 0 : a * b;
+  return blend((a == 0) | (b == 0), 0, a * b);
 }
 
 INLINE double whole_power(double a, int n) {
   double p = a * a;
-  p = n > 2 ? p * a : p;
-  p = n > 3 ? p * a : p;
-  p = n > 4 ? p * a : p;
-  p = n > 5 ? p * a : p;
-  p = n > 6 ? p * a : p;
-  return n > 7 ? p * a : p;
+  p = blend(n > 2, p * a, p);
+  p = blend(n > 3, p * a, p);
+  p = blend(n > 4, p * a, p);
+  p = blend(n > 5, p * a, p);
+  p = blend(n > 6, p * a, p);
+  return blend(n > 7, p * a, p);
 }
 
 /* These pass a NaN on, so that it is not lost. */
-INLINE double lesser(double a, double b) { return a < b || a != a ? a : b; }
-INLINE double greater(double a, double b) { return a > b || a != a ? a : b; }
+INLINE double lesser(double a, double b) {
+  return choose((a < b) | (a != a), a, b);
+}
+INLINE double greater(double a, double b) {
+  return choose((a > b) | (a != a), a, b);
+}
 
 /* The relative error that is allowed for: in a few operations of arithmetic,
  * and in a function of the C library. */
@@ -205,15 +222,17 @@ struct item {
 struct item item_operand(const struct node *nodes, struct item item, size_t k);
 kernel *kernel_of(enum arithmetic arithmetic);
 
+struct reading {
+  double of[ARITHMETICS][2];
+};
+
 /* The uniform nodes of a tree, which are evaluated once for all points. */
 struct clock {
   const struct node *nodes;
   size_t *order;       /* those that are not data */
   size_t count, total; /* without and with their derivatives by t */
   size_t *slope, root; /* the derivatives, of the nodes up to the root */
-  struct reading {
-    double of[ARITHMETICS][2];
-  } * now, *ends[2];
+  struct reading *now, *ends[2]; /* for each node */
   struct pool pool;
 };
 /* It adds the last nodes to the tree, and then borrows it. */
