@@ -78,7 +78,7 @@ static size_t general_power(struct tree *tree, size_t a, size_t b) {
   size_t outside =
       is_continued(tree, POWER, a) ? has_no_power(tree, a, b) : ZERO;
   size_t base = outside == ZERO      ? a
-                : is_number(tree, b) ? build_binary(tree, MAX, a, ZERO)
+                : is_number(tree, b) ? branching(tree, MAX, a, ZERO, ZERO, a)
                                      : tree_if(tree, outside, ZERO, a);
   return folded(
       tree, (struct node){POWER, .operand = {base, b, base}, .argument = a});

@@ -72,7 +72,7 @@ static disc smaller(disc a, disc b) { return a.r < b.r || isnan(b.r) ? a : b; }
  * -1, and sech z is within 1/sinh |Re z| of 0. */
 static disc hyperbolic(enum operation o, disc a) {
   double away = below(fabs(a.c) - a.r), h = cosh(a.c);
-  disc near = UNKNOWN, far = UNKNOWN;
+  disc near, far = UNKNOWN;
   if (o == TANH) {
     near = rounded(tanh(a.c), by_tangents(tanh(a.c), 1 / (h * h), a.r),
                    LIBRARY_ERROR);
@@ -146,6 +146,7 @@ INLINE void store(double *c, double *r, disc y) {
   *r = y.r;
 }
 
+/* NOLINTBEGIN(bugprone-branch-clone): it does not look inside simd loops */
 VECTORISED static void discs(const struct node *node, size_t n,
                              const double *const *in, double *restrict c,
                              double *restrict r) {
@@ -177,6 +178,7 @@ VECTORISED static void discs(const struct node *node, size_t n,
   default: ALL(function_disc(node->operation, A));
   }
 }
+/* NOLINTEND(bugprone-branch-clone) */
 
 void disc_kernel(const struct node *node, size_t n, const double *const *in,
                  double *restrict first, double *restrict second) {

@@ -194,6 +194,7 @@ INLINE void store(double *lo, double *hi, interval y) {
   *hi = y.hi;
 }
 
+/* NOLINTBEGIN(bugprone-branch-clone): it does not look inside simd loops */
 VECTORISED static void ranges(const struct node *node, size_t n,
                               const double *const *in, double *restrict lo,
                               double *restrict hi) {
@@ -230,6 +231,7 @@ VECTORISED static void ranges(const struct node *node, size_t n,
   default: ALL(function_range(node->operation, A));
   }
 }
+/* NOLINTEND(bugprone-branch-clone) */
 
 void range_kernel(const struct node *node, size_t n, const double *const *in,
                   double *restrict first, double *restrict second) {

@@ -154,7 +154,7 @@ kernel value_kernel, range_kernel, disc_kernel;
 /* The range of an operand that is given as a centre and a reach. */
 kernel spread_kernel;
 
-#define EACH_POINT(i) _Pragma("omp simd") for (size_t i = 0; i < n; i++)
+#define EACH_POINT(i) _Pragma("omp simd") for (size_t i = 0; (i) < n; (i)++)
 
 union bits {
   double value;

@@ -23,6 +23,7 @@ INLINE bool within(double a, double b, double tolerance) {
   EACH_POINT(i) out[i] = (value);                                              \
   return
 
+/* NOLINTBEGIN(bugprone-branch-clone): it does not look inside simd loops */
 INLINE void operate(const struct node *node, size_t n, const double *a,
                     const double *b, const double *c, double *restrict out) {
   enum operation o = node->operation;
@@ -65,6 +66,7 @@ INLINE void operate(const struct node *node, size_t n, const double *a,
     for (size_t i = 0; i < n; i++) out[i] = library[o](a[i]);
   }
 }
+/* NOLINTEND(bugprone-branch-clone) */
 
 VECTORISED static void values(const struct node *node, size_t n,
                               const double *const *in, double *restrict out) {
