@@ -1,7 +1,5 @@
-/*|| fpclassify(x[j]) == FP_SUBNORMAL || (isnan(x[j]) &&
- * is_data(&r->f.nodes[j])) ||/* Enclosures hold every sampled value, and are
- * tight where that matters.  An argument gives the number of random formulas
- * for each operation. */
+/* Enclosures hold every sampled value, and are tight where that matters.  An
+ * argument gives the number of random formulas for each operation. */
 #include "formula.h"
 #include "formula/tree.h"
 #include <complex.h>

@@ -30,6 +30,7 @@ static bool grow(struct tree *tree) {
   if (nodes) tree->nodes = nodes;
   size_t *table = nodes ? calloc(2 * room, sizeof *table) : NULL;
   if (!table) return false;
+  memset(nodes + tree->room, 0, (room - tree->room) * sizeof *nodes);
   free(tree->table);
   tree->table = table;
   tree->room = room;
@@ -129,7 +130,7 @@ unsigned formula_depends(const struct formula *f) {
 
 enum degree { CONSTANT, AFFINE, NONLINEAR };
 
-static int degree_of(const struct node *node, const char *degree) {
+static int degree_of(const struct node *node, const unsigned char *degree) {
   int a = degree[node->operand[0]], b = degree[node->operand[1]],
       most = a > b ? a : b;
   switch (node->operation) {
@@ -148,9 +149,9 @@ static int degree_of(const struct node *node, const char *degree) {
 /* Short of memory, these give the answer that claims less. */
 bool formula_affine(const struct formula *f) {
   if (!f->nodes) return true;
-  char *degree = calloc(f->result + 1, 1);
+  unsigned char *degree = calloc(f->result + 1, 1);
   for (size_t j = 0; degree && j <= f->result; j++)
-    degree[j] = (char)degree_of(&f->nodes[j], degree);
+    degree[j] = (unsigned char)degree_of(&f->nodes[j], degree);
   bool affine = degree && degree[f->result] != NONLINEAR;
   free(degree);
   return affine;
