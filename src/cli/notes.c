@@ -1,10 +1,14 @@
 /* What the reader of a result should know beside its numbers. */
 #include "cli/notes.h"
+#include "operator/box.h"
 #include <stdarg.h>
 
 /* Parts of the solution's norm: an error as large as the solution; a grid's
  * error too large for its own estimate; and an error that is mere round-off. */
 static const double as_large = 0.5, too_coarse = 0.1, negligible = 1e-10;
+/* Evaluations of the source times unknowns, in a run of some seconds.  Work is
+ * counted and not timed, so that the same run always says the same. */
+static const double long_run = 1e8;
 
 __attribute__((format(printf, 2, 3))) static void add(struct notes *notes,
                                                       const char *text, ...) {
@@ -69,12 +73,28 @@ static void note_times(const struct outcome *o, struct notes *notes) {
         o->between);
 }
 
+static void note_cells(const struct outcome *o, struct notes *notes) {
+  const struct model *m = o->model;
+  char cells[NOTE] = "";
+  bool faster = false;
+  if ((double)o->report->evaluations * (double)m->unknowns < long_run) return;
+  for (int d = 0, used = 0; d < m->box.dimension; d++) {
+    size_t count = box_faster_cells(m->problem.A, d);
+    faster |= count > 0;
+    used += snprintf(cells + used, sizeof cells - (size_t)used, "%s%zu",
+                     d ? " x " : "", count ? count : m->box.cells[d]);
+  }
+  if (faster)
+    add(notes, "The transforms would be faster with cells = %s.", cells);
+}
+
 void gather_notes(const struct outcome *o, struct notes *notes) {
   notes->count = 0;
   warn(o, notes);
   notes->warnings = notes->count;
   note_bound(o, notes);
   note_times(o, notes);
+  note_cells(o, notes);
   for (size_t i = 0; i < o->model->note_count; i++)
     add(notes, "%s", o->model->notes[i]);
 }

@@ -12,13 +12,9 @@
 enum { DRAFTS = 8 };
 static char *volatile drafts[DRAFTS];
 
-void remove_drafts(void) {
+static void remove_drafts(int number) {
   for (size_t i = 0; i < DRAFTS; i++)
     if (drafts[i]) unlink(drafts[i]);
-}
-
-static void end_by_signal(int number) {
-  remove_drafts();
   /* Not before now, or a second signal could end the process first. */
   (void)signal(number, SIG_DFL);
   (void)raise(number);
@@ -32,7 +28,7 @@ static void replace_draft(const char *old, char *new) {
 
 static void watch_signals(void) {
   static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXFSZ};
-  struct sigaction action = {.sa_handler = end_by_signal}, old;
+  struct sigaction action = {.sa_handler = remove_drafts}, old;
   for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
     if (sigaction(signals[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN)
       sigaction(signals[i], &action, NULL);

@@ -22,8 +22,6 @@ void output_rewind(struct output *o);
 /* Replaces no file unless all have been written without error. */
 bool outputs_commit(size_t count, struct output *outputs);
 void outputs_close(size_t count, struct output *outputs);
-/* Safe in a signal handler. */
-void remove_drafts(void);
 
 /* Prints errno's reason, and returns false. */
 bool cannot_write(const struct output *o);

@@ -214,7 +214,7 @@ static struct layout layout_of(const struct picture *p) {
     return (struct layout){species, p->frames, 460, 400};
   if (species == 1) return (struct layout){1, 1, 900, 610};
   if (p->view == CURVES) return (struct layout){species, 1, 900, 300};
-  size_t rows = (species + 2) / 3;
+  size_t rows = 1 + (species - 1) / 3;
   return (struct layout){rows, (species + rows - 1) / rows, 560, 470};
 }
 
