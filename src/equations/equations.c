@@ -232,7 +232,8 @@ struct equations *equations_alloc(expmid_operator *A,
   e->equation = equation;
   bool done = terms_list(&e->B.terms, A, equation, &e->pool);
   if (done) summation_prepare(&e->B, &e->pool);
-  e->restricted = true;
+  for (size_t i = 0; i < e->B.terms.count; i++)
+    e->restricted |= formula_restricted(&e->B.terms.of[i].clause->formula);
   for (size_t s = 0; done && s < A->species && equation[s].exact->text; s++) {
     e->exact[s] =
         field_alloc(&equation[s].exact->formula, A->points, locate_point, A);
