@@ -2,47 +2,44 @@
 #include "solver/solver.h"
 #include "operator/grid.h"
 
-static int check_times(const expmid_problem *p, const char **why) {
+static int check_times(const expmid_problem *p, struct fault *why) {
   if (!(p->start < p->end && isfinite(span_of(p))))
-    return refuse(why, "start and end must be finite, and end the later");
+    return blame(why, NO_CAUSE, "start and end must be finite, and end the later");
   if (p->break_count > 0 && !p->breaks)
-    return refuse(why, "the breaks are missing");
+    return blame(why, NO_CAUSE, "the breaks are missing");
   for (size_t i = 0; i < p->break_count; i++)
     if (!(p->breaks[i] > (i ? p->breaks[i - 1] : p->start) &&
           p->breaks[i] < p->end))
-      return refuse(why, "the breaks must increase, between start and end");
+      return blame(why, NO_CAUSE, "the breaks must increase, between start and end");
   return GSL_SUCCESS;
 }
 
-static int check_problem(const expmid_problem *p, const char **why) {
+static int check_problem(const expmid_problem *p, struct fault *why) {
   if (!p || !p->A || !p->initial)
-    return refuse(why, "a problem needs an operator and an initial vector");
+    return blame(why, NO_CAUSE, "a problem needs an operator and an initial vector");
   if ((unsigned)p->dependence > EXPMID_COUPLED)
-    return refuse(why, "there is no such dependence");
+    return blame(why, NO_CAUSE, "there is no such dependence");
   if (p->slope_bound && !isfinite(*p->slope_bound))
-    return refuse(why, "the slope bound is not finite");
+    return blame(why, NO_CAUSE, "the slope bound is not finite");
   if (p->boundary && !(p->A->grid && p->A->grid->links))
-    return refuse(why, "boundary values need a box with a Dirichlet boundary");
-  if (p->load && p->A->grid) return refuse(why, "a box takes no load");
+    return blame(why, NO_CAUSE, "boundary values need a box with a Dirichlet boundary");
+  if (p->load && p->A->grid) return blame(why, NO_CAUSE, "a box takes no load");
   return check_times(p, why);
 }
 
-static int check_options(const expmid_options *o, const expmid_problem *p,
-                         const char **why) {
+static int check_options(const expmid_options *o,
+                         struct fault *why) {
   if (!(o->tol >= 0 && isfinite(o->tol) && o->iteration_tol >= 0 &&
-        isfinite(o->iteration_tol)))
-    return refuse(why, "a tolerance must be finite and not negative");
-  if (o->steps && o->tol > 0)
-    return refuse(why, "give the steps or a tolerance, not both");
+        isfinite(o->iteration_tol) && o->rtol >= 0 && isfinite(o->rtol)))
+    return blame(why, NO_CAUSE, "a tolerance must be finite and not negative");
+  if (o->steps && has_tolerance(o))
+    return blame(why, NO_CAUSE, "give the steps or a tolerance, not both");
   if (o->steps > EXPMID_MAX_STEPS)
-    return refuse(why, "the limit is " SPELT(EXPMID_MAX_STEPS) " steps");
+    return blame(why, NO_CAUSE, "the limit is " SPELT(EXPMID_MAX_STEPS) " steps");
   if ((unsigned)o->control > EXPMID_BY_ESTIMATORS)
-    return refuse(why, "there is no such control");
+    return blame(why, NO_CAUSE, "there is no such control");
   if (o->method && o->nodes)
-    return refuse(why, "give a method or its nodes, not both");
-  if (p->B && p->dependence == EXPMID_COUPLED && !p->slope_bound &&
-      !o->no_bound)
-    return refuse(why, "a coupled B needs a slope bound, or no_bound");
+    return blame(why, NO_CAUSE, "give a method or its nodes, not both");
   return GSL_SUCCESS;
 }
 
@@ -53,26 +50,28 @@ struct method {
 };
 
 static int given_nodes(const expmid_options *o, struct method *m,
-                       const char **why) {
+                       struct fault *why) {
   if (o->stages < 1 || o->stages > STAGES)
-    return refuse(why, "a method has 1 to " SPELT(EXPMID_MAX_STAGES) " stages");
+    return blame(why, NO_CAUSE, "a method has 1 to " SPELT(EXPMID_MAX_STAGES) " stages");
   *m = (struct method){.name = "collocation", .s = o->stages};
   memcpy(m->c, o->nodes, m->s * sizeof *m->c);
   qsort(m->c, m->s, sizeof *m->c, increasing);
   for (size_t i = 0; i < m->s; i++)
     if (!(m->c[i] > (i ? m->c[i - 1] : 0) && m->c[i] <= 1))
-      return refuse(why, "the nodes must be distinct, above 0 and at most 1");
+      return blame(why, NO_CAUSE, "the nodes must be distinct, above 0 and at most 1");
   return GSL_SUCCESS;
 }
 
-/* More stages pay as the tolerance tightens. */
+/* A run to a tolerance uses Galerkin's method, and this one only for single
+ * steps. */
 static const char *default_method(const expmid_options *o) {
-  if (o->tol == 0 || o->control == EXPMID_BY_ESTIMATORS) return "midpoint";
-  return o->tol > 3e-6 ? "gauss2" : o->tol > 3e-9 ? "gauss3" : "gauss4";
+  double tol = fmax(o->tol, o->rtol);
+  if (tol == 0 || o->control == EXPMID_BY_ESTIMATORS) return "midpoint";
+  return tol > 3e-6 ? "gauss2" : tol > 3e-9 ? "gauss3" : "gauss4";
 }
 
 static int choose_method(const expmid_options *o, struct method *m,
-                         const char **why) {
+                         struct fault *why) {
   static const char *const names[2][5] = {
       {"midpoint", "gauss2", "gauss3", "gauss4", "gauss5"},
       {"radau1", "radau2", "radau3", "radau4", "radau5"}};
@@ -83,62 +82,11 @@ static int choose_method(const expmid_options *o, struct method *m,
     for (int s = 1; s <= 5; s++)
       if (strcmp(name, names[radau][s - 1]) == 0) {
         *m = (struct method){.name = names[radau][s - 1], .s = (size_t)s};
-        legendre_nodes(s, radau, m->c);
+        legendre_nodes(m->s, radau, m->c);
         return GSL_SUCCESS;
       }
-  return refuse(
-      why, "the methods are midpoint, gauss2 to gauss5, and radau1 to radau5");
-}
-
-void stepper_init(struct stepper *st, struct rhs *B, size_t s, const double *c,
-                  struct pool *pool) {
-  size_t n = B->problem.A->n;
-  *st = (struct stepper){.B = B,
-                         .s = s,
-                         .last = s - (c[s - 1] == 1),
-                         .k = 1,
-                         .patience = 24,
-                         .pool = pool};
-  memcpy(st->c, c, s * sizeof *c);
-  st->c[st->last] = 1;
-  pool_vectors(pool, n, s, st->p);
-  pool_vectors(pool, n, s, st->dp);
-  pool_vectors(pool, n, st->last + 1, st->Y);
-  pool_vectors(pool, n, st->last + 1, st->dY);
-}
-
-void reconstruction_init(struct reconstruction *r, struct rhs *B,
-                         struct pool *pool) {
-  double **vectors[] = {&r->dU, &r->AU0, &r->AdU, &r->dB,  &r->bubble,
-                        &r->U,  &r->R,   &r->R_b, &r->work};
-  r->B = B;
-  for (size_t i = 0; i < COUNT(vectors); i++)
-    *vectors[i] = pool_vector(pool, B->problem.A->n);
-}
-
-/* The samples of a piece borrow vectors that its iteration has done with, and
- * the last of them is the end of the piece. */
-static void companion_init(struct companion *Z, expmid_solver *solver) {
-  struct stepper *st = &Z->stepper;
-  size_t n = solver->B.problem.A->n, s = solver->stepper.s + 3;
-  double c[STAGES];
-  if (s > STAGES) s = STAGES;
-  legendre_nodes((int)s, false, c);
-  stepper_init(st, &solver->B, s, c, &solver->pool);
-  Z->certify = !solver->options.no_bound;
-  /* The widest gap between samples is at most this part of a piece. */
-  double gap = PI / (6 * (double)s);
-  Z->longest = Z->certify ? span_of(&solver->B.problem) / (48 * gap) : INFINITY;
-  Z->Z = pool_vector(&solver->pool, n);
-  Z->ahead = pool_vector(&solver->pool, n);
-  Z->r = st->dY[s];
-  for (size_t i = 0; i < s; i++) {
-    Z->z[i] = st->dp[i];
-    Z->z[s + i] = st->dY[i];
-    Z->z[2 * s + i] = st->Y[i + 1];
-  }
-  for (size_t i = 0; i <= 3 * s; i++)
-    Z->c[i] = pow(sin(PI / 2 * (double)i / (double)(3 * s)), 2);
+  return blame(
+      why, NO_CAUSE, "the methods are midpoint, gauss2 to gauss5, and radau1 to radau5");
 }
 
 /* Replaces the caller's arrays by copies. */
@@ -151,86 +99,111 @@ static void own_arrays(expmid_problem *p, struct pool *pool) {
     p->slope_bound = memcpy(copy, p->slope_bound, sizeof *copy);
 }
 
-static int allocate(expmid_solver *s, const expmid_problem *problem,
-                    const struct method *m, bool estimators) {
+/* As the answer, Z has about a coefficient for each digit that is asked for, and
+ * two more.  A companion has three more than the method. */
+static size_t galerkin_stages(const expmid_solver *s) {
   const expmid_options *o = &s->options;
-  size_t n = problem->A->n;
-  TRY(rhs_init(&s->B, problem, &s->pool));
-  own_arrays(&s->B.problem, &s->pool);
-  stepper_init(&s->stepper, &s->B, m->s, m->c, &s->pool);
-  /* A step that cannot be shortened deserves a longer struggle. */
-  if (o->tol == 0) s->stepper.patience = 200;
-  s->initial = pool_vector(&s->pool, n);
-  s->U = pool_vector(&s->pool, n);
-  s->before = pool_vector(&s->pool, n);
-  pool_vectors(&s->pool, n, COUNT(s->work), s->work);
-  if (estimators) s->hat = pool_take(&s->pool, 1, sizeof *s->hat);
-  if (s->hat) reconstruction_init(s->hat, &s->B, &s->pool);
-  if (!o->no_bound || (o->tol > 0 && o->control == EXPMID_BY_BOUND))
-    s->Z = pool_take(&s->pool, 1, sizeof *s->Z);
-  if (s->Z) companion_init(s->Z, s);
+  expmid_operator *A = s->B.problem.A;
+  double stages = (double)s->rule.s + 3, size = norm(A, s->initial);
+  if (A->size < LONG_VECTOR && o->steps > 0 && o->steps <= FEW_STEPS)
+    return STAGES;
+  if (first_mode(s) == ALONE || first_mode(s) == TWINS)
+    stages = size > 0 ? ceil(2 - log10(fmax(o->tol / size, o->rtol))) : STAGES;
+  return (size_t)fmin(STAGES, fmax(FEWEST_STAGES, stages));
+}
+
+static int add_companion(expmid_solver *s) {
+  const struct expmid_formulas *f = s->B.problem.formulas;
+  enum rigour rigour = s->options.no_bound || (f && f->differences) ? ESTIMATED
+                       : f                                          ? ENCLOSED
+                                                                    : SAMPLED;
+  enum mode mode = first_mode(s);
+  if (s->options.no_bound && (mode == GIVEN_STEPS || mode == BY_ESTIMATORS))
+    return GSL_SUCCESS;
+  s->Z = pool_take(&s->pool, 1, sizeof *s->Z);
+  if (s->Z) companion_init(s->Z, &s->B, galerkin_stages(s), rigour, &s->pool);
   return s->pool.failed ? GSL_ENOMEM : GSL_SUCCESS;
 }
 
-static int make(expmid_solver *s, const expmid_problem *problem,
-                const char **why) {
-  expmid_options *o = &s->options;
-  struct method m;
-  TRY(check_problem(problem, why));
-  TRY(check_options(o, problem, why));
-  TRY(choose_method(o, &m, why));
-  bool estimators = m.s == 1 && m.c[0] == 0.5 && !o->no_estimators;
-  if (o->control == EXPMID_BY_ESTIMATORS && !(estimators && o->tol > 0))
-    return refuse(why, "control by the estimators needs them, the midpoint "
-                       "method and a tolerance");
-  if (o->tol == 0 && o->steps == 0) o->steps = 100;
+static int take_problem(expmid_solver *s, const expmid_problem *problem,
+                        struct fault *why) {
   expmid_operator *A = problem->A;
-  TRY(allocate(s, problem, &m, estimators));
-  int status = s->hat || problem->exact || !o->no_bound ? operator_ground(A)
-                                                        : GSL_SUCCESS;
-  if (status != GSL_SUCCESS) {
-    *why = A->fault.why;
-    return status;
-  }
-  A->backend->enter(A, problem->initial, s->initial);
+  TRY(rhs_init(&s->B, problem, &s->pool));
+  if (!s->B.forcing && !s->B.local && !problem->slope_bound &&
+      !s->options.no_bound)
+    return blame(why, NO_CAUSE, "a coupled B needs a slope bound, or no_bound");
+  own_arrays(&s->B.problem, &s->pool);
+  s->initial = pool_vector(&s->pool, A->n);
+  pool_vectors(&s->pool, A->n, COUNT(s->work), s->work);
+  if (s->pool.failed) return GSL_ENOMEM;
+  memcpy(s->initial, problem->initial, A->size * sizeof *s->initial);
+  A->backend->enter(A, s->initial, s->initial);
   if (!isfinite(norm(A, s->initial)))
-    return refuse(why,
-                  "the initial value is not finite, or too large to square");
-  if (s->B.load && !isfinite(norm(A, s->B.load)))
-    return refuse(why, "the load is not finite");
-  s->report.method = m.name;
-  s->report.passes = 1;
-  restart(s);
+    return blame(why, BY_INITIAL,
+                 "the initial value is not finite, or too large to square");
+  if (s->B.load && !isfinite(weighted_dot(A->size, A->mass, s->B.load, s->B.load)))
+    return blame(why, BY_LOAD, "the load is not finite");
   return GSL_SUCCESS;
 }
 
-int expmid_solver_alloc(expmid_solver **s, const expmid_problem *problem,
-                        const expmid_options *options, const char **why) {
-  const char *cause = "memory ran out";
-  expmid_solver *made = s ? calloc(1, sizeof *made) : NULL;
-  int status =
-      s ? GSL_ENOMEM : refuse(&cause, "there is nowhere to put the solver");
-  if (made && options) made->options = *options;
-  if (made) status = make(made, problem, &cause);
-  if (status != GSL_SUCCESS) {
-    if (why) *why = cause;
-    expmid_solver_free(made);
-    made = NULL;
-  }
-  if (s) *s = made;
-  return status;
+static int prepare(expmid_solver *s) {
+  const expmid_problem *p = &s->B.problem;
+  if (s->estimator || p->exact || s->Z) TRY(operator_ground(p->A));
+  TRY(enter_mode(s, first_mode(s)));
+  s->report.passes = 1;
+  int status = restart(s);
+  return status == GSL_EBADFUNC ? GSL_SUCCESS : status; /* a run will tell */
 }
 
-void expmid_solver_free(expmid_solver *s) {
-  if (s) pool_free(&s->pool);
-  free(s);
+static int make(expmid_solver *s, const expmid_problem *problem,
+                struct fault *why) {
+  expmid_options *o = &s->options;
+  struct method m = {0};
+  TRY(check_problem(problem, why));
+  TRY(check_options(o, why));
+  TRY(choose_method(o, &m, why));
+  bool estimators = m.s == 1 && m.c[0] == 0.5 && !o->no_estimators;
+  if (o->control == EXPMID_BY_ESTIMATORS && !(estimators && has_tolerance(o)))
+    return blame(why, NO_CAUSE,
+                 "control by the estimators needs them, the midpoint method and "
+                 "a tolerance");
+  if (!has_tolerance(o) && o->steps == 0) o->steps = 100;
+  s->method = m.name;
+  rule_collocation(&s->rule, m.s, m.c);
+  TRY(take_problem(s, problem, why));
+  if (estimators) s->estimator = pool_take(&s->pool, 1, sizeof *s->estimator);
+  if (s->estimator)
+    estimator_init(s->estimator, problem->A, rhs_at, &s->B, &s->pool);
+  TRY(add_companion(s));
+  int status = prepare(s);
+  if (status != GSL_SUCCESS) *why = problem->A->fault;
+  return status;
 }
 
 int solver_make(expmid_solver **s, const expmid_problem *problem,
                 const expmid_options *options, struct fault *fault) {
-  return expmid_solver_alloc(s, problem, options, &fault->why);
+  *fault = (struct fault){"memory ran out", NO_CAUSE};
+  if (!s) return blame(fault, NO_CAUSE, "there is nowhere to put the solver");
+  *s = calloc(1, sizeof **s);
+  if (!*s) return GSL_ENOMEM;
+  if (options) (*s)->options = *options;
+  int status = make(*s, problem, fault);
+  if (status == GSL_SUCCESS) return status;
+  expmid_solver_free(*s);
+  *s = NULL;
+  return status;
 }
 
-enum cause solver_cause(const expmid_solver *s) {
-  return s->B.problem.A->fault.cause;
+int expmid_solver_alloc(expmid_solver **s, const expmid_problem *problem,
+                        const expmid_options *options, const char **why) {
+  struct fault fault;
+  int status = solver_make(s, problem, options, &fault);
+  if (status != GSL_SUCCESS && why) *why = fault.why;
+  return status;
+}
+
+void expmid_solver_free(expmid_solver *s) {
+  if (s && s->Z) bound_reset(&s->Z->bound);
+  if (s) pool_free(&s->pool);
+  free(s);
 }

@@ -1,36 +1,48 @@
-/* The inside of a solver.  The report defines and explains the companion and
- * the control of steps; solver.c and driver.c hold their plumbing. */
+/* The inside of a solver.  driver.c calls control.c, which calls steps.c and the
+ * companion, and all of them node.c. */
 #ifndef SOLVER_H
 #define SOLVER_H
 
-#include "step/estimators.h"
-
-#include "companion-state.h"
+#include "solver/companion.h"
+#include "step/estimator.h"
 
 typedef int observer_fn(expmid_solver *s, void *params);
 
+enum mode {
+  GIVEN_STEPS,   /* U, and Z beside it if there is to be a bound */
+  BY_ESTIMATORS, /* the same, on steps that the estimators choose */
+  PAIR,          /* U, on steps that its distance from Z chooses */
+  ALONE,         /* Z, on its own pieces */
+  TWINS          /* the same, with U beside it for an estimate */
+};
+
 struct expmid_solver {
   expmid_options options;
+  enum mode mode;
   struct rhs B;
-  struct stepper stepper;
-  struct reconstruction *hat; /* NULL without estimators */
-  struct companion *Z;        /* NULL if nothing needs one */
+  const char *method;          /* the name of the rule */
+  struct rule rule;            /* of the method that is named, or of single steps */
+  struct stepper *stepper, *twin; /* made when first needed */
+  struct estimator *estimator;    /* NULL without estimators */
+  struct companion *Z;            /* NULL if nothing needs one */
   double *initial, *U, *before, *work[2];
-  bool dense; /* the stepper still holds the step that led to U */
+  bool dense; /* a stepper still holds the step that led to the node */
   /* A step fills `next`; only accept_step makes it the report. */
   expmid_report report, next;
-  /* Local tolerances, of the solution's steps and of the companion's. */
-  double tau, tau_Z;
+  double tau;        /* the local tolerance of U, as a part of the whole */
+  double strictness; /* the factor by which passes have tightened the goal of Z */
+  double known_norm; /* the largest, in earlier passes */
   struct pass {
     double local;    /* the largest local error over tau */
     double measured; /* the largest global error, as estimated */
-    double eta;      /* the largest eta */
-    bool missed;     /* tol, at some node */
+    double eta, floor; /* the largest of each */
+    bool near_floor;   /* eta was mostly round-off when it passed the tolerance */
   } pass;
   observer_fn *observer;
   void *params;
   int verdict; /* what the observer returned, if it stopped the run */
-  char message[320];
+  char message[1024];
+  enum cause cause;
   struct pool pool;
 };
 
@@ -40,59 +52,52 @@ int solver_make(expmid_solver **s, const expmid_problem *problem,
                 const expmid_options *options, struct fault *fault);
 enum cause solver_cause(const expmid_solver *s);
 
-/* companion.c */
-int accompany(struct companion *Z, const struct stepper *guide, double t1,
-              double allowance);
-void report_bounds(expmid_solver *s);
-
-/* control.c */
-int try_step(expmid_solver *s, double t1, double tau, double *local);
-int adapt(expmid_solver *s, double stop, double *k);
-int run_to_tolerance(expmid_solver *s);
-int run_fixed(expmid_solver *s);
-
-/* driver.c */
-void restart(expmid_solver *s);
-int accept_step(expmid_solver *s);
-int run_pass(expmid_solver *s);
+/* node.c */
+enum mode first_mode(const expmid_solver *s);
+int enter_mode(expmid_solver *s, enum mode mode);
+int restart(expmid_solver *s);
+int observe(expmid_solver *s);
+/* Completes s->next for a step from the node to t1, and makes it the node. */
+int accept_step(expmid_solver *s, double t1);
 int cannot_meet(expmid_solver *s, const char *reason);
 
-/* The tolerance of the stage iteration, beside a local tolerance tau. */
-static inline double iteration_tol(const expmid_solver *s, double tau) {
-  if (s->options.iteration_tol > 0) return s->options.iteration_tol;
-  if (tau < INFINITY) return tau / 8;
-  return s->stepper.s == 1 ? 1e-10 : 1e-12;
+/* steps.c.  Each tries one step and leaves it for accept_step. */
+int step_given(expmid_solver *s, double t1);
+/* *local is the local error over what is allowed.  If that is above 1, the step
+ * is unfinished. */
+int step_named(expmid_solver *s, double t1, double *local);
+int step_galerkin(expmid_solver *s, double stop);
+
+/* pass.c */
+int run_pass(expmid_solver *s);
+int step_to(expmid_solver *s, double t);
+/* control.c */
+int run_to_tolerance(expmid_solver *s);
+int run_given_steps(expmid_solver *s);
+
+static inline bool has_tolerance(const expmid_options *o) {
+  return o->tol > 0 || o->rtol > 0;
 }
 
-/* The next node on the way to `stop`, in equal steps of about k. */
-static inline double next_node(double t, double stop, double k) {
-  double pieces = ceil((stop - t) / k - 0.05);
-  return pieces > 1 ? t + (stop - t) / pieces : stop;
+static inline bool Z_is_answer(const expmid_solver *s) {
+  return s->mode == ALONE || s->mode == TWINS;
 }
 
-/* What to multiply a step by, when its error was `ratio` times the allowed. */
-static inline double resize(double ratio, size_t order) {
-  return fmin(4, fmax(0.1, 0.85 * pow(ratio, -1 / (double)order)));
+static inline bool is_bounded(const expmid_solver *s) {
+  return s->Z && s->Z->rigour != ESTIMATED;
 }
 
-static inline double span_of(const expmid_problem *p) {
-  return p->end - p->start;
+/* Whether sampled slopes promise more growth than they can be trusted with. */
+static inline bool outgrows_estimate(const expmid_solver *s) {
+  const struct position *at = &s->Z->now;
+  double ahead = fmax(0, at->account.a) * (s->B.problem.end - at->t);
+  return log(at->account.rise) + ahead > most_foresight;
 }
 
-static inline bool too_short(const expmid_problem *p, double t, double k) {
-  return k <= fmax(64 * DBL_EPSILON * fabs(t), 1e-30 * span_of(p));
-}
-
-/* Whether a shorter step might succeed where one failed. */
-static inline bool curable(int status) {
-  return status == GSL_EMAXITER || status == GSL_EBADFUNC;
-}
-
-static inline int stuck(expmid_operator *A, int status) {
-  if (status == GSL_EBADFUNC) return status;
-  return fail(A, GSL_ETOL,
-              "the steps shrink to nothing; the solution blows up here, or the "
-              "data jump at a time that is not among the breaks");
+/* By what is known so far of the size of the solution. */
+static inline double tolerance_of(const expmid_solver *s) {
+  double size = fmax(s->report.norm_max, s->known_norm);
+  return fmax(s->options.tol, s->options.rtol * size);
 }
 
 #endif

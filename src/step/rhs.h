@@ -1,24 +1,19 @@
-/* The right-hand side B of a problem, in the operator's own coordinates, with
- * the boundary values and the load added in. */
+/* The right-hand side B of a problem, with its boundary values and load. */
 #ifndef RHS_H
 #define RHS_H
 
 #include "operator/operator.h"
+#include "step/formulas.h"
 
 struct rhs {
-  expmid_problem problem;
-  bool forcing;         /* B does not depend on u */
-  double t0, t1;        /* the step in hand */
-  double *u, *b, *load; /* in the user's coordinates; load is M^-1 load */
-  double *nudged, *boundary;
-  double size; /* the largest root mean square of u whose slopes were taken */
+  expmid_problem problem; /* whose formulas are NULL unless they are B's */
+  bool forcing;           /* B does not depend on u */
+  bool local;             /* it has slopes, point by point */
+  double t0, t1;          /* the step in hand */
+  double *u, *b, *load;   /* load is M^-1 load */
+  double *boundary;
+  double total_mass, least_mass;
   size_t evaluations;
-};
-
-/* The range of the slopes db[i]/du[i] met so far, less what round-off
- * could explain. */
-struct slopes {
-  double least, most;
 };
 
 int rhs_init(struct rhs *B, const expmid_problem *problem, struct pool *pool);
@@ -30,17 +25,29 @@ static inline void rhs_confine(struct rhs *B, double t0, double t1) {
   B->t1 = t1;
 }
 
-/* out = B(t, v); out may be v.  If `seen` is given, it is widened to hold the
- * slopes at v, for the price of a second evaluation. */
-int rhs_sample(struct rhs *B, double t, const double *v, double *out,
-               struct slopes *seen);
+/* The first break after t, or the end. */
+double rhs_next_break(const struct rhs *B, double t);
 
-static inline int rhs_at(struct rhs *B, double t, const double *v,
-                         double *out) {
-  return rhs_sample(B, t, v, out, NULL);
-}
+/* In the user's coordinates, b = B(t, u). */
+int rhs_value(struct rhs *B, double t, const double *u, double *b);
 
-/* The true solution at t, in the operator's coordinates. */
+/* The slopes of a local B at u, as in formulas.h.  A callback's are difference
+ * quotients. */
+int rhs_slopes(struct rhs *B, double t, const double *u, double *const *J);
+
+/* Lowers lo and raises hi to the difference quotients of B from u to u - by and
+ * to u + by, where B is defined there.  `by` is overwritten. */
+int rhs_quotients(struct rhs *B, double t, const double *u, double *by,
+                  double *lo, double *hi);
+
+/* Fails if u is outside the domain of a formula, by more than an error of norm
+ * `slack` explains.  If a value has `failed` to be finite, it says where. */
+int rhs_check(struct rhs *B, double t, const double *u, double slack,
+              bool failed);
+
+/* In the operator's coordinates, B(t, v) and the true solution.  `rhs` is a
+ * struct rhs, and out may be v. */
+int rhs_at(void *rhs, double t, const double *v, double *out);
 int rhs_exact(struct rhs *B, double t, double *out);
 
 #endif

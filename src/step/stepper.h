@@ -1,29 +1,81 @@
-/* One collocation step.  The report defines and explains these functions; only
- * stepper_init is plumbing. */
+/* One step of an exponential method with a polynomial p.  The report explains
+ * `collocate`. */
 #ifndef STEPPER_H
 #define STEPPER_H
 
+#include "step/anderson.h"
+#include "step/fit.h"
+#include "step/newton.h"
 #include "step/rhs.h"
 
-#include "stepper-state.h"
+/* What a step should reach.  A collocation method iterates until its stages
+ * change by less than tol; Galerkin's, until the residual adds less than tol to
+ * the error, or until more rounds are of no use. */
+struct aim {
+  double tol;
+  bool literal; /* tol shrinks with a small solution, and rates are ignored */
+  struct gains gains;
+  size_t patience; /* the most rounds */
+};
 
-/* c holds s increasing nodes.  The caller checks pool->failed. */
-void stepper_init(struct stepper *st, struct rhs *B, size_t s, const double *c,
+struct stepper {
+  struct rhs *B;
+  struct rule rule;
+  double t, k, kappa[MOST_SPECIES];
+  const double *start;
+  double *end;            /* with start, in the operator's coordinates */
+  double *P[STAGES];      /* the Legendre coefficients of p */
+  double *Z[MOST_POINTS]; /* the flow at the points, unless B is a forcing */
+  /* B at the points, then the misfit, then the p[j] of the flow, which are in
+   * the operator's coordinates if `entered`. */
+  double *b[MOST_POINTS];
+  bool entered, warm; /* P is a guess worth starting from */
+
+  /* Of the latest round.  The misfit is weighted by the gains. */
+  size_t rounds;
+  bool held; /* Z[0] is the start, and stands for every Z */
+  struct flow flow;
+  struct misfit misfit;
+  double size, unit; /* |start| + k |p|, and the unit of the misfit */
+
+  struct slopes slopes;
+  double lambda;          /* the mean eigenvalue of the latest change of Z */
+  double *probe, *weight; /* Z before that change; of an entry in the misfit */
+  struct anderson anderson;
+  struct pool *pool;
+};
+
+/* The caller checks pool->failed. */
+void stepper_init(struct stepper *st, struct rhs *B, const struct rule *rule,
                   struct pool *pool);
-void legendre_nodes(int s, bool radau, double *c);
-void aim(struct stepper *st, const struct stepper *guide, double t0, double t1);
-int collocate(struct stepper *st, const double *start, double tol);
-int dense_output(const struct stepper *st, double c, double *z);
-size_t taylor_terms(const struct stepper *st, size_t j, double c, double a,
-                    struct term *terms);
+/* Forgets all earlier steps. */
+void stepper_reset(struct stepper *st);
+/* Sets the interval, and guesses p from that of `guide`, which may be st. */
+void stepper_guess(struct stepper *st, const struct stepper *guide, double t0,
+                   double t1);
+/* Finds the slopes at a state, before any step. */
+int stepper_slopes(struct stepper *st, double t, const double *v);
+/* Lets Galerkin's method move the uniform part of a stiff slope into kappa. */
+void stepper_shift(struct stepper *st, double k);
+int dense_output(struct stepper *st, double c, double *z);
 
-/* The parts of collocate. */
-int refit(struct stepper *st, double *const *stages);
-int follow(struct stepper *st, const double *start, double *const *p,
-           size_t first, double *const *z, double tol);
-void interpolate(struct stepper *st);
-int accelerate(struct stepper *st, double tol);
-double scaled(const struct stepper *st, double tol);
-double largest_change(const struct stepper *st);
+/* round.c: the moves of one round.  `hold` stands in for the flow of a first
+ * guess, with Z at rest.  `follow` finds Z at the points, or only at the end.
+ * `evaluate` finds B at the points, new slopes if asked, and the misfit.
+ * `improve` corrects p, and sets *change to k times the norm of that. */
+void hold(struct stepper *st);
+int follow(struct stepper *st, double tol, bool end_only);
+int evaluate(struct stepper *st, struct gains gains, bool new_slopes);
+int improve(struct stepper *st, bool accelerated, double *change);
+/* In the user's coordinates, Z and the residual at c = 0 or 1. */
+int residual_at_end(struct stepper *st, int c, double *u, double *r);
+
+/* Whether a shorter step might succeed where one failed. */
+static inline bool curable(int status) {
+  return status == GSL_EMAXITER || status == GSL_EBADFUNC;
+}
+
+/* `start` must outlive the step, which never writes to it. */
+int collocate(struct stepper *st, const double *start, struct aim aim);
 
 #endif

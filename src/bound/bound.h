@@ -1,0 +1,110 @@
+/* The bound on the error of Galerkin's method, one piece at a time.  The report
+ * proves it, and names its terms. */
+#ifndef BOUND_H
+#define BOUND_H
+
+#include "bound/rate.h"
+#include "bound/tube.h"
+
+enum rigour {
+  ENCLOSED, /* formulas, by intervals and discs */
+  SAMPLED,  /* a callback, along Z and across the tube */
+  ESTIMATED /* only enough to choose the steps by */
+};
+
+/* Where a piece is examined.  Most vectors are lent by the stepper. */
+struct bound {
+  struct stepper *st;
+  enum rigour rigour;
+  bool level;    /* an estimate that leaves growth out */
+  double rho;    /* of the ellipse that served last */
+  double sliver; /* of time at either end, in which a break may lie */
+  struct rate *rate;
+  struct slope_range J;
+  double *centre, *reach, *lo, *hi, *margin, *barrier, *E, *out[2];
+};
+
+/* With g(s) the factor by which an error grows from the time s until now: its
+ * value at the start of the piece, its maximum, and the integrals of g and of its
+ * square. */
+struct growth {
+  double whole, peak, first, second;
+};
+
+/* What a piece does to the bound. */
+struct piece {
+  /* In: the bound at its start; what it may add; how a residual is weighed for
+   * that; and the latest rate of growth. */
+  double eta, allowance;
+  struct gains gains;
+  double a;
+  bool forced;    /* to be taken, whatever it costs */
+  bool may_trust; /* slope_bound, if the slope cannot be enclosed */
+
+  /* The residual at the points, between them, and by round-off. */
+  struct parts sampled, E, noise, Lambda;
+  /* Z differs from the polynomial through its computed values by gap + wobble in
+   * the mean, of which the second is round-off, and by stray at most. */
+  double gap, wobble, stray;
+  double error, rounding, slivers; /* the jumps at the ends of the piece */
+
+  /* The cost, over the allowance or over round-off, and the part of that which
+   * more rounds would not remove. */
+  double ratio, truncation;
+  enum { CLOSED, OPEN, UNBOUNDED } tube;
+  struct growth growth, worst; /* at the end, and the most of each meanwhile */
+  double mu;
+  bool trusted; /* slope_bound was needed */
+};
+
+/* The bound at a node, and its history. */
+struct account {
+  double eta;
+  double floor, estimate; /* its parts: round-off, and the sampled residual */
+  double a, mu;           /* the latest rate, and the largest slope */
+  double log_growth;      /* since the start */
+  double rise, gronwall;  /* of a residual: the most by now, and ever */
+  bool trusted;
+};
+
+/* The caller checks the stepper's pool. */
+void bound_init(struct bound *b, struct stepper *st, enum rigour rigour);
+/* Frees the rate, and forgets all earlier pieces. */
+void bound_reset(struct bound *b);
+
+/* The gains of a piece of length k at a steady rate a. */
+struct gains steady_gains(double a, double k, size_t m);
+
+/* Examines the step that the stepper has just taken, and spoils its b.  If the
+ * ratio is above 1, the tube and the growth are not worked out. */
+int bound_piece(struct bound *b, struct piece *piece);
+void book(struct account *account, const struct piece *piece, double k,
+          size_t m);
+
+/* examine.c: slopes, on the part from c0 to c1 of a tube of this width, into
+ * b->J.  It sets centre and reach, and the tube in lo and hi. */
+int find_slopes(struct bound *b, struct piece *piece, double c0, double c1,
+                double width);
+/* Fails if a slope along Z exceeds slope_bound. */
+int check_slope_bound(struct bound *b);
+/* The terms that the report does not print. */
+void find_round_off(struct bound *b, struct piece *piece);
+double find_slivers(struct bound *b);
+int sample_ends(struct bound *b, struct parts *E);
+
+/* Returns the factor by which the radii R of B become E.  `radius` is that of Z
+ * on the ellipse, and is not read unless the discs follow u. */
+double enclose(struct bound *b, double rho, const double *radius, double *R);
+/* ellipse.c: sets piece->E. */
+void find_E(struct bound *b, struct piece *piece);
+
+static inline bool follows_u(const struct bound *b) {
+  return b->rigour == ENCLOSED && !b->st->B->forcing;
+}
+
+static inline double effect(struct gains gains, struct parts r) {
+  return (r.soft > 0 ? gains.soft * r.soft : 0) +
+         (r.stiff > 0 ? gains.stiff * r.stiff : 0);
+}
+
+#endif

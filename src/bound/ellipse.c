@@ -1,0 +1,69 @@
+/* The search for a small E: over ellipses, and then by real ranges. */
+#include "bound/bound.h"
+
+/* E is good enough at this part of the allowance.  Otherwise rho - 1 is moved
+ * by the factor `stride`, between the two limits, while that gains `progress`. */
+static const double enough = 0.1, stride = 2.5, progress = 1.5;
+static const double least_rho = 1.2, most_rho = 1e4;
+
+static double cost_of(const struct bound *b, struct piece *piece) {
+  piece->E = parts_of(b->st->B->problem.A, b->E, false, b->margin);
+  return 2 * effect(piece->gains, piece->E);
+}
+
+static void try_ellipse(struct bound *b, double rho) {
+  size_t n = b->st->B->problem.A->size;
+  if (follows_u(b))
+    spread(b->st, &(struct spread){0, 1, rho, b->centre, b->reach, b->out[1]});
+  double factor = enclose(b, rho, b->out[1], b->out[0]);
+  lower(n, b->E, factor, b->out[0], 1, b->barrier);
+}
+
+/* A constant is a polynomial too. */
+static void try_range(struct bound *b, double stray) {
+  const struct stepper *st = b->st;
+  const expmid_problem *p = &st->B->problem;
+  const double *middle = st->Z[st->rule.m / 2];
+  struct region in = {st->t + b->sliver, st->B->t1 - b->sliver, middle, middle};
+  if (follows_u(b)) {
+    widen(p->A, b->centre, b->reach, stray, b->lo, b->hi);
+    in.lo = b->lo, in.hi = b->hi;
+  }
+  p->formulas->range(p->params, in, NULL, b->out[0], b->out[1]);
+  lower(p->A->size, b->E, 0.5, b->out[1], -0.5, b->out[0]);
+}
+
+/* Where the first ellipse met a singularity, all the smaller ones are tried. */
+static double search(struct bound *b, struct piece *piece, double cost,
+                     double factor, bool persist) {
+  double rho = 1 + (b->rho - 1) * factor;
+  while (cost > enough * piece->allowance && rho > least_rho &&
+         rho < most_rho) {
+    double before = cost;
+    try_ellipse(b, rho);
+    cost = cost_of(b, piece);
+    if (cost < before / progress)
+      b->rho = rho;
+    else if (!persist)
+      break;
+    rho = 1 + (rho - 1) * factor;
+  }
+  return cost;
+}
+
+/* find_slopes has left the radii for b->rho in E. */
+void find_E(struct bound *b, struct piece *piece) {
+  double first = b->rho, factor = enclose(b, first, b->E, b->out[0]);
+  SUM(b->st->B->problem.A->size, b->E, {factor, b->out[0]}, {1, b->barrier});
+  double cost = cost_of(b, piece);
+  bool singular = !(cost < INFINITY);
+  if (cost <= enough * piece->allowance) return;
+  if (!singular) cost = search(b, piece, cost, stride, false);
+  if (b->rho == first && !singular)
+    cost = search(b, piece, cost, 1 / stride, false);
+  if (cost <= piece->allowance / 2) return;
+  try_range(b, piece->stray);
+  cost = cost_of(b, piece);
+  if (singular) cost = search(b, piece, cost, 1 / stride, true);
+  if (singular && b->rho == first) search(b, piece, cost, stride, false);
+}

@@ -1,0 +1,159 @@
+/* What the bound asks of B: slopes, and samples where there is no formula. */
+#include "bound/bound.h"
+
+/* A callback's slopes are sampled at this many times in a whole piece. */
+enum { SAMPLES = 4 };
+/* slope_bound is contradicted by a slope that is this much above it. */
+static const double leeway = 1e-3;
+static const double first_rho = 6;
+
+void bound_init(struct bound *b, struct stepper *st, enum rigour rigour) {
+  expmid_operator *A = st->B->problem.A;
+  *b = (struct bound){.st = st, .rigour = rigour, .rho = first_rho};
+  double **wanted[9 + 2 * MOST_SPECIES] = {
+      &b->out[0], &b->out[1],  &b->E,     &b->margin, &b->barrier,
+      &b->lo,     &b->centre, &b->reach, &b->hi};
+  double *spare[MOST_POINTS] = {st->probe};
+  size_t count = 9, lent = st->probe != NULL;
+  for (size_t i = 0; i < st->rule.m; i++)
+    if (i != st->rule.s) spare[lent++] = st->b[i];
+  for (size_t a = 0; a < A->species; a++) {
+    b->J.hi[a] = st->slopes.J[a];
+    wanted[count++] = &b->J.lo[a];
+    if (!b->J.hi[a]) wanted[count++] = &b->J.hi[a];
+  }
+  for (size_t i = 0; i < count; i++)
+    *wanted[i] = i < lent ? spare[i] : pool_vector(st->pool, A->n);
+}
+
+void bound_reset(struct bound *b) {
+  if (b->rate) rate_free(b->rate);
+  b->rate = NULL, b->rho = first_rho;
+}
+
+static void set_all(const expmid_operator *A, double *v, double value) {
+  for (size_t i = 0; i < A->size; i++) v[i] = value;
+}
+
+/* The stepper's own slopes, or if it has none, a guess for every species. */
+static void borrow_slopes(struct bound *b) {
+  const struct stepper *st = b->st;
+  const expmid_operator *A = st->B->problem.A;
+  for (size_t a = 0; a < A->species; a++) {
+    if (!st->B->local) combine(A->size, b->J.hi[a], 0, NULL);
+    SUM(A->size, b->J.lo[a], {1, b->J.hi[a]});
+    for (size_t i = 0; !st->B->local && !st->B->forcing && i < A->points; i++)
+      b->J.lo[a][a * A->points + i] = -1 / st->k;
+  }
+}
+
+/* Difference quotients from Z to either wall of the tube.  If B is not local,
+ * they show only how large its slopes are. */
+static int sample_slopes(struct bound *b, double c0, double c1, double width) {
+  struct stepper *st = b->st;
+  const expmid_operator *A = st->B->problem.A;
+  double *u = b->out[0], *by = b->out[1];
+  size_t count = c1 - c0 < 1 ? 2 : SAMPLES;
+  for (size_t a = 1; a < A->species; a++)
+    set_all(A, b->J.lo[a], 0), set_all(A, b->J.hi[a], 0);
+  set_all(A, b->J.lo[0], INFINITY), set_all(A, b->J.hi[0], -INFINITY);
+  for (size_t i = 0; i < count; i++) {
+    double c = c0 + (c1 - c0) * (double)i / (double)(count - 1);
+    spread(st, &(struct spread){c, c, 1, u, by, by});
+    for (size_t j = 0; j < A->size; j++)
+      by[j] = A->mass[j] > 0 ? width / sqrt(A->lightest * A->mass[j]) : 0;
+    TRY(rhs_quotients(st->B, st->t + c * st->k, u, by, b->J.lo[0], b->J.hi[0]));
+  }
+  for (size_t j = 0; j < A->size; j++) {
+    double *lo = b->J.lo[0] + j, *hi = b->J.hi[0] + j;
+    if (*hi == -INFINITY) *lo = -INFINITY, *hi = INFINITY;
+    if (*lo > *hi) *lo = *hi = (*lo + *hi) / 2;
+  }
+  return GSL_SUCCESS;
+}
+
+static bool has_no_top(const struct bound *b) {
+  const expmid_operator *A = b->st->B->problem.A;
+  for (size_t i = 0; i < A->size; i++)
+    if (b->J.hi[0][i] == INFINITY) return true;
+  return false;
+}
+
+int find_slopes(struct bound *b, struct piece *piece, double c0, double c1,
+                double width) {
+  struct stepper *st = b->st;
+  const expmid_problem *p = &st->B->problem;
+  if (st->B->forcing || b->rigour == ESTIMATED) {
+    borrow_slopes(b);
+    return GSL_SUCCESS;
+  }
+  if (b->rigour == ENCLOSED) {
+    double t0 = st->t + c0 * st->k, t1 = c1 < 1 ? st->t + c1 * st->k : st->B->t1;
+    spread(st, &(struct spread){c0, c1, b->rho, b->centre, b->reach, b->E});
+    widen(p->A, b->centre, b->reach, width, b->lo, b->hi);
+    struct region tube = {fmax(t0, st->t + b->sliver),
+                          fmin(t1, st->B->t1 - b->sliver), b->lo, b->hi};
+    if (!piece->trusted)
+      p->formulas->slope_range(p->params, tube, b->J.lo, b->J.hi);
+    piece->trusted |= piece->may_trust && has_no_top(b);
+    if (!piece->trusted) return GSL_SUCCESS;
+  }
+  return sample_slopes(b, c0, c1, width);
+}
+
+int check_slope_bound(struct bound *b) {
+  struct stepper *st = b->st;
+  const expmid_problem *p = &st->B->problem;
+  if (!p->slope_bound || !st->B->local || p->A->species > 1) return GSL_SUCCESS;
+  double given = *p->slope_bound, *J = b->out[0];
+  double most = given + leeway * fmax(fabs(given), 1 / (p->end - p->start));
+  for (size_t n = 0; n < SAMPLES - 1; n++) {
+    size_t i = n * (st->rule.m - 1) / (SAMPLES - 2);
+    TRY(rhs_slopes(st->B, st->t + st->rule.c[i] * st->k, st->Z[i], &J));
+    for (size_t j = 0; j < p->A->size; j++) {
+      if (!(J[j] > most && J[j] < INFINITY && p->A->mass[j] > 0)) continue;
+      blame(&p->A->fault, BY_SLOPE_BOUND,
+            "the slope of the source exceeds slope_bound");
+      return GSL_EDOM;
+    }
+  }
+  return GSL_SUCCESS;
+}
+
+/* How the formulas round is seen from their range at one point of the piece. */
+void find_round_off(struct bound *b, struct piece *piece) {
+  struct stepper *st = b->st;
+  const expmid_problem *p = &st->B->problem;
+  size_t i = st->rule.m / 2;
+  double t = st->t + st->rule.c[i] * st->k;
+  double dt = fmin(2 * DBL_EPSILON * fabs(t), st->k / 4);
+  if (b->rigour == ENCLOSED)
+    p->formulas->range(p->params,
+                       (struct region){t - dt, t + dt, st->Z[i], st->Z[i]}, NULL,
+                       b->out[0], b->out[1]);
+  model_round_off(st, b->rigour == ENCLOSED, b->out[0], b->out[1]);
+  piece->noise = parts_of(p->A, b->out[0], false, b->margin);
+}
+
+/* On a sliver B is somewhere in its range over the whole tube. */
+double find_slivers(struct bound *b) {
+  struct stepper *st = b->st;
+  const expmid_problem *p = &st->B->problem;
+  if (b->sliver == 0 || b->rigour != ENCLOSED) return 0;
+  struct region tube = {st->t, st->B->t1, b->lo, b->hi};
+  if (st->B->forcing) tube.lo = tube.hi = st->Z[0];
+  p->formulas->range(p->params, tube, NULL, b->out[0], b->out[1]);
+  SUM(p->A->size, b->out[0], {1, b->out[1]}, {-1, b->out[0]});
+  return 2 * b->sliver * parts_of(p->A, b->out[0], false, NULL).soft;
+}
+
+/* Gauss's points leave the ends unseen, and there a residual is largest. */
+int sample_ends(struct bound *b, struct parts *E) {
+  struct stepper *st = b->st;
+  for (int c = 0; c <= 1; c++) {
+    TRY(residual_at_end(st, c, b->out[0], b->out[1]));
+    struct parts r = parts_of(st->B->problem.A, b->out[1], false, b->margin);
+    E->soft = fmax(E->soft, r.soft / 2), E->stiff = fmax(E->stiff, r.stiff / 2);
+  }
+  return GSL_SUCCESS;
+}

@@ -1,0 +1,119 @@
+/* The terms of the bound for one piece. */
+#include "bound/terms.h"
+
+enum {
+  SLIVER_ULPS = 16,
+  FLOOR_MARGIN = 4, /* a piece may always cost this many times its round-off */
+  PLAIN_GROWTH = 6, /* the logarithm of a growth that is not worth reducing */
+  BLUR_GROWTH = 4,  /* and of what blurred slopes may cost in a whole run */
+  MOST_PARTS = 64
+};
+/* What a flow flushes to zero is below this, which also gives a tube a width. */
+static const double underflow = 1e-280;
+
+static double span_of(const struct bound *b) {
+  return b->st->B->problem.end - b->st->B->problem.start;
+}
+
+static bool touches_break(const struct stepper *st) {
+  const struct rhs *B = st->B;
+  return st->t == B->problem.start ||
+         rhs_next_break(B, nextafter(st->t, -INFINITY)) <= B->t1;
+}
+
+double begin_piece(struct bound *b, struct piece *piece) {
+  const struct stepper *st = b->st;
+  const expmid_problem *p = &st->B->problem;
+  double m = (double)st->rule.m, t = fmax(fabs(st->t), fabs(st->B->t1));
+  b->sliver = p->formulas && p->formulas->in_t && touches_break(st)
+                  ? fmin(SLIVER_ULPS * DBL_EPSILON * t, st->rule.c[0] * st->k / 2)
+                  : 0;
+  double error = st->flow.error + st->flow.rounding + 3 * p->A->rounding * st->size;
+  double local = 2 * st->misfit.residual + st->flow.gap + m * error;
+  double growth = exp(fmin(fmax(piece->a, 0) * st->k, PLAIN_GROWTH));
+  return 1.5 * growth * (piece->eta + 2 * local) + underflow;
+}
+
+/* Entering p, the flow, and leaving it each lose a little. */
+static void find_errors(struct bound *b, struct piece *piece) {
+  const struct stepper *st = b->st;
+  expmid_operator *A = st->B->problem.A;
+  find_round_off(b, piece);
+  double start = norm(A, st->start), p = parts_of(A, b->out[1], false, NULL).soft;
+  piece->error = st->flow.error;
+  piece->rounding = st->flow.rounding + A->rounding * p;
+  if (start + p > 0) piece->rounding += underflow;
+  piece->wobble = piece->rounding + A->rounding * (start + p);
+  piece->gap = st->flow.gap + piece->error;
+  piece->stray =
+      st->flow.gap + (double)st->rule.m * (piece->error + piece->wobble);
+}
+
+/* An estimate needs discs only to find pulses, and must do without a range. */
+static int find_between(struct bound *b, struct piece *piece) {
+  const struct expmid_formulas *f = b->st->B->problem.formulas;
+  piece->E = (struct parts){0, 0};
+  if (f && (f->in_t || follows_u(b))) find_E(b, piece);
+  if (b->rigour != ESTIMATED && f) return GSL_SUCCESS;
+  if (!isfinite(piece->E.soft + piece->E.stiff)) piece->E = (struct parts){0, 0};
+  return !f || f->rough ? sample_ends(b, &piece->E) : GSL_SUCCESS;
+}
+
+int find_terms(struct bound *b, struct piece *piece) {
+  const struct stepper *st = b->st;
+  const expmid_operator *A = st->B->problem.A;
+  piece->Lambda = choose_margins(st, &b->J, b->margin, b->barrier);
+  piece->sampled = parts_of(A, st->b[st->rule.s], true, b->margin);
+  piece->sampled.soft /= st->unit, piece->sampled.stiff /= st->unit;
+  piece->slivers = find_slivers(b);
+  find_errors(b, piece);
+  TRY(find_between(b, piece));
+  double cost = added(piece, piece->gains);
+  double floor = round_off(piece, piece->gains, 1);
+  double allowed = fmax(piece->allowance, FLOOR_MARGIN * floor);
+  double lasting = cost - effect(piece->gains, piece->sampled) + st->misfit.tail;
+  piece->tube = isfinite(cost + floor) ? OPEN : UNBOUNDED;
+  piece->ratio = piece->tube == UNBOUNDED ? INFINITY : times(cost, 1 / allowed);
+  piece->truncation = lasting > floor ? fmin(lasting, cost) / allowed : 0;
+  if (piece->forced && piece->tube == OPEN) piece->ratio = 0;
+  return GSL_SUCCESS;
+}
+
+int find_rate(struct bound *b, struct piece *piece, double *a, double *blur) {
+  const struct rhs *B = b->st->B;
+  expmid_operator *A = B->problem.A;
+  const double *given = B->problem.slope_bound;
+  bool trusting = piece->trusted || (b->rigour == SAMPLED && given);
+  struct majorant J = {0, 0};
+  if (B->local) J = majorise(A, &b->J, b->margin, b->out[0], b->out[1]);
+  double mu = J.mu + J.couplings, sharp = INFINITY;
+  if (trusting && !B->forcing) mu = B->local ? fmax(mu, *given) : *given;
+  piece->mu = fmax(piece->mu, mu);
+  *a = fmin(mu - A->lambda_1, b->level ? 0 : INFINITY), *blur = 0;
+  if (*a * span_of(b) <= PLAIN_GROWTH || !isfinite(*a) || !B->local ||
+      b->rigour == ESTIMATED || trusting)
+    return GSL_SUCCESS;
+  if (!b->rate) b->rate = rate_alloc(A);
+  if (!b->rate) return fail(A, GSL_ENOMEM, "memory ran out");
+  TRY(rate_bound(b->rate, b->out[0], b->out[1], 1 / (2 * span_of(b)), &sharp,
+                 blur));
+  *a = fmin(*a, sharp + J.couplings);
+  return GSL_SUCCESS;
+}
+
+size_t parts_for(const struct bound *b, double blur) {
+  double parts = ceil(blur * span_of(b) / BLUR_GROWTH);
+  /* A short piece has little to lose, whatever its rate. */
+  parts = fmin(parts, ceil(blur * b->st->k * MOST_PARTS));
+  return parts > 1 ? (size_t)fmin(parts, MOST_PARTS) : 1;
+}
+
+void note_growth(struct account *now, const struct piece *piece, double k) {
+  double rise = fmax(piece->worst.peak, times(now->rise, piece->worst.whole));
+  now->gronwall = fmax(now->gronwall, rise);
+  now->rise = fmax(piece->growth.peak, times(now->rise, piece->growth.whole));
+  now->log_growth += piece->a * k;
+  now->a = piece->a;
+  now->mu = fmax(now->mu, piece->mu);
+  now->trusted |= piece->trusted;
+}

@@ -1,0 +1,54 @@
+/* The terms of the bound for one piece, and how they add up. */
+#ifndef TERMS_H
+#define TERMS_H
+
+#include "bound/bound.h"
+
+enum { WIDENINGS = 3 };
+
+/* Sets the sliver, and returns a first width for the tube. */
+double begin_piece(struct bound *b, struct piece *piece);
+/* From the slopes over the whole piece: every term, and the ratio. */
+int find_terms(struct bound *b, struct piece *piece);
+/* From the slopes in hand: a rate, and the part of it due to their width. */
+int find_rate(struct bound *b, struct piece *piece, double *a, double *blur);
+size_t parts_for(const struct bound *b, double blur);
+void note_growth(struct account *now, const struct piece *piece, double k);
+
+/* Nothing stays nothing, and what has overflowed stays infinite. */
+static inline double times(double x, double growth) {
+  return x == 0 ? 0 : isfinite(x) ? x * growth : INFINITY;
+}
+
+static inline double integral_of_exp(double a, double h) {
+  return a * h == 0 ? h : a < INFINITY ? expm1(a * h) / a : INFINITY;
+}
+
+static inline void keep_worst(struct growth *worst, struct growth g) {
+  *worst = (struct growth){fmax(worst->whole, g.whole), fmax(worst->peak, g.peak),
+                           fmax(worst->first, g.first),
+                           fmax(worst->second, g.second)};
+}
+
+/* What a piece adds to eta in exact arithmetic, and by round-off. */
+static inline double added(const struct piece *piece, struct gains gains) {
+  return effect(gains, piece->sampled) + 2 * effect(gains, piece->E) +
+         times(piece->gap, effect(gains, piece->Lambda)) + piece->error;
+}
+
+static inline double round_off(const struct piece *piece, struct gains gains,
+                               double peak) {
+  return effect(gains, piece->noise) +
+         times(piece->wobble, effect(gains, piece->Lambda)) + piece->rounding +
+         times(piece->slivers, peak);
+}
+
+/* Whether anything that the bound uses depends on the width of the tube. */
+static inline bool needs_tube(const struct bound *b) {
+  const struct rhs *B = b->st->B;
+  if (b->rigour == ESTIMATED || !B->local) return false;
+  const struct expmid_formulas *f = B->problem.formulas;
+  return !f || !f->affine || f->rough || b->sliver > 0;
+}
+
+#endif

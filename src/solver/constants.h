@@ -1,0 +1,74 @@
+/* The constants of the step control.  They decide what a run costs, and never
+ * whether its bound is true. */
+#ifndef CONSTANTS_H
+#define CONSTANTS_H
+
+enum {
+  MOST_STEPS = 5000000, /* chosen ones, or pieces in one step */
+  MOST_PASSES = 8,
+  SHARPENINGS = 3,   /* passes, or crossings of a step, beside given steps */
+  PATIENCE = 50,     /* rounds of an iteration whose step can be shortened */
+  LAST_PATIENCE = 200, /* and of one whose step cannot */
+  EASY_ROUNDS = 25,  /* a piece may grow by this over the rounds that it took */
+  MANY_PIECES = 2000, /* in one given step, after which the companion relents */
+  CALLBACK_SAMPLES = 45, /* at least so many, evenly over the run */
+  FEWEST_STAGES = 4,     /* of Galerkin's method */
+  FEW_STEPS = 1000       /* up to which a small companion has every stage */
+};
+
+/* A step changes by a factor between the first two, and after a failure by the
+ * third; a rejection shortens it by the fourth at least. */
+static const double least_factor = 0.1, most_factor = 4, retreat = 0.25,
+                    least_retreat = 0.7;
+/* The parts of its allowance at which a step of a named method, the truncation
+ * of a piece, and its iteration are aimed. */
+static const double step_target = 0.5, piece_target = 0.3,
+                    iteration_target = 0.65;
+/* A step may be this much longer than asked, to land on a break. */
+static const double stretch = 0.05;
+
+/* The part of a tolerance that eta may take when Z is the answer, when it is a
+ * companion, and when it has a twin; and the part that an estimate may reach. */
+static const double own_share = 0.98, companion_share = 0.15, twin_share = 1;
+static const double estimate_share = 0.8, twin_estimate_share = 0.5;
+/* Piece n may take least_share / (n + share_delay) of what is left, however
+ * short it is, and at least `reserve` of the goal counts as left. */
+static const double least_share = 0.25, share_delay = 25, reserve = 0.05;
+/* The logarithm of the most growth that a first pass provides for, and that an
+ * estimate from sampled slopes may be trusted with. */
+static const double most_foresight = 7;
+/* Whatever the tolerance, a tube should be no wider than the first part of the
+ * solution, and an estimate no larger than the second; but neither may tighten
+ * the tolerance by more than the third. */
+static const double widest_tube = 0.1, loosest_estimate = 1e-3,
+                    most_tightening = 1e-6;
+/* Past this part of the solution, or this multiple of the tolerance, a bound is
+ * given up; and at this multiple, the pass. */
+static const double useless_part = 0.1, lost_excess = 4, hopeless_excess = 1e4;
+/* Round-off that may have reached this part of the solution has spoilt it. */
+static const double spoilt_part = 0.01;
+/* An eta within this multiple of its round-off cannot be made smaller. */
+static const double near_floor = 16;
+/* A pass that missed tightens the next so as to reach this part of what was
+ * wanted, but by no more than the second factor. */
+static const double second_aim = 0.4, most_gain = 1e-4;
+
+/* Beside given steps eta is aimed at the first part of |Z - U|, and may end at
+ * the second.  Before it is known, |Z - U| is taken for the third part of |U|. */
+static const double first_fraction = 1.5e-3, last_fraction = 4e-3,
+                    first_distance = 1e-4;
+/* A bound is useless if it has grown this much, is this far above the estimate,
+ * and is more than this part of the solution. */
+static const double useless_growth = 100, useless_ratio = 10,
+                    useless_size = 1e-8;
+
+/* The default tolerances of the iteration, for one stage and for more. */
+static const double midpoint_tol = 1e-10, stages_tol = 1e-12;
+/* A twin starts this many roundings away, and iterates to this part of its
+ * distance from Z. */
+static const double twin_offset = 8, twin_accuracy = 0.01;
+/* A step is too short at this many units in the last place of t, or at this part
+ * of the run.  It is then taken if k times the slope is below the third. */
+static const double shortest_ulps = 64, shortest_part = 1e-30, slow_slope = 0.01;
+
+#endif

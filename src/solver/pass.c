@@ -1,0 +1,117 @@
+/* One pass from start to end.  GSL_CONTINUE ends one that is not worth
+ * finishing. */
+#include "solver/solver.h"
+
+/* Equal steps to `stop`, the end of an interval with `later` more after it.
+ * The interval gets its share of all the steps, and at least one. */
+static int march(expmid_solver *s, double stop, size_t later) {
+  const expmid_problem *p = &s->B.problem;
+  double from = s->report.t, all = (double)s->options.steps;
+  double by_stop =
+      fmin(round(all * ((stop - p->start) / span_of(p))), all - (double)later);
+  size_t steps = (size_t)fmax(1, by_stop - (double)s->report.steps);
+  for (size_t i = 1; i <= steps; i++) {
+    double t = from + (stop - from) * ((double)i / (double)steps);
+    TRY(step_to(s, i < steps ? t : stop));
+  }
+  return GSL_SUCCESS;
+}
+
+int step_to(expmid_solver *s, double t) {
+  if (!(t > s->report.t && t <= s->B.problem.end))
+    return fail(s->B.problem.A, GSL_EINVAL,
+                "a step must go forward, by more than round-off, and not "
+                "beyond the end");
+  TRY(step_given(s, t));
+  return accept_step(s, t);
+}
+
+/* Once eta is far above the tolerance the pass is lost, but it goes on in order
+ * to learn the growth. */
+static int watch_bound(expmid_solver *s) {
+  struct companion *Z = s->Z;
+  const struct account *now = &Z->now.account;
+  double tol = tolerance_of(s);
+  if (now->eta > tol && s->pass.eta <= tol)
+    s->pass.near_floor = now->eta <= near_floor * now->floor;
+  s->pass.eta = fmax(s->pass.eta, now->eta);
+  s->pass.floor = fmax(s->pass.floor, now->floor);
+  if (Z->now.hopeless) return GSL_CONTINUE;
+  if (!(now->eta <= lost_excess * tol) && is_bounded(s)) {
+    lose_bound(Z, "errors may grow beyond the tolerance", false);
+    Z->now = Z->next;
+  }
+  return now->floor > hopeless_excess * tol ? GSL_CONTINUE : GSL_SUCCESS;
+}
+
+static int watch(expmid_solver *s) {
+  const expmid_report *r = &s->report;
+  double left = s->B.problem.end - r->t;
+  double residuals = r->E_B * r->E_B + r->zeta_U * r->zeta_U;
+  double measured = s->mode == BY_ESTIMATORS
+                        ? sqrt(r->E_U * r->E_U + 6 * residuals)
+                        : s->mode == ALONE ? 0 : r->estimate;
+  s->pass.measured = fmax(s->pass.measured, measured);
+  if (r->steps >= MOST_STEPS ||
+      (r->steps > MOST_STEPS / 50 &&
+       left > 10.0 * MOST_STEPS * fmax(r->k, (r->t - s->B.problem.start) /
+                                                 (double)r->steps)))
+    return cannot_meet(s, "it takes too many steps");
+  if (s->mode == ALONE && !is_bounded(s) && outgrows_estimate(s))
+    return GSL_CONTINUE;
+  if (s->mode == ALONE || (s->mode == PAIR && is_bounded(s)))
+    TRY(watch_bound(s));
+  return measured > hopeless_excess * tolerance_of(s) ? GSL_CONTINUE
+                                                      : GSL_SUCCESS;
+}
+
+/* An exponential method has no stability limit for a controller to oscillate
+ * about, so the plain rule serves.  A step does not grow after a rejection. */
+static int adapt(expmid_solver *s, double stop, double *k) {
+  for (double most = most_factor; s->report.t < stop;) {
+    double t = s->report.t, t1 = next_node(t, stop, *k), local = 0;
+    int status = step_named(s, t1, &local);
+    if (status != GSL_SUCCESS && !curable(status)) return status;
+    double factor = status == GSL_SUCCESS
+                        ? resize(local / step_target, s->rule.s + 2)
+                        : retreat;
+    *k = (t1 - t) * fmin(factor, most);
+    if (status != GSL_SUCCESS || local > 1) {
+      if (too_short(&s->B.problem, t, *k)) return stuck(s->B.problem.A, status);
+      s->report.rejected++, most = 1;
+      continue;
+    }
+    s->pass.local = fmax(s->pass.local, local), most = most_factor;
+    TRY(accept_step(s, t1));
+    TRY(watch(s));
+  }
+  return GSL_SUCCESS;
+}
+
+static int follow_pieces(expmid_solver *s, double stop) {
+  while (s->report.t < stop) {
+    TRY(step_galerkin(s, stop));
+    TRY(accept_step(s, s->Z->next.t));
+    TRY(watch(s));
+  }
+  return GSL_SUCCESS;
+}
+
+int run_pass(expmid_solver *s) {
+  const expmid_problem *p = &s->B.problem;
+  s->report.passes++;
+  TRY(restart(s));
+  TRY(observe(s));
+  if (s->mode == ALONE && !is_bounded(s) && outgrows_estimate(s))
+    return GSL_CONTINUE;
+  /* A guess for a solution of size 1 that changes over the whole time. */
+  double tol = fmax(s->options.tol, s->options.rtol);
+  double k = span_of(p) * fmin(0.5, 2 * pow(tol, 1 / ((double)s->rule.s + 2)));
+  for (size_t i = 0; i <= p->break_count; i++) {
+    double stop = i < p->break_count ? p->breaks[i] : p->end;
+    TRY(s->mode == GIVEN_STEPS ? march(s, stop, p->break_count - i)
+        : Z_is_answer(s)       ? follow_pieces(s, stop)
+                               : adapt(s, stop, &k));
+  }
+  return GSL_SUCCESS;
+}

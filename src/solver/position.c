@@ -1,0 +1,151 @@
+/* The companion's memory and position, and what becomes of a piece. */
+#include "solver/companion.h"
+
+void companion_init(struct companion *Z, struct rhs *B, size_t s,
+                    enum rigour rigour, struct pool *pool) {
+  struct rule rule;
+  rule_galerkin(&rule, s);
+  stepper_init(&Z->stepper, B, &rule, pool);
+  bound_init(&Z->bound, &Z->stepper, Z->rigour = rigour);
+  Z->Z = pool_vector(pool, B->problem.A->n);
+  Z->ahead = pool_vector(pool, B->problem.A->n);
+}
+
+/* The slopes at the start give a first rate and a first length. */
+int companion_restart(struct companion *Z, const double *initial, bool first) {
+  struct stepper *st = &Z->stepper;
+  const expmid_problem *p = &st->B->problem;
+  double size = norm(p->A, initial), eta = p->A->rounding * size;
+  Z->known_peak = first ? 0 : fmax(Z->known_peak, Z->next.peak);
+  if (first) Z->record.count = 0;
+  foresee(&Z->forecast, &Z->record);
+  mark(&Z->record, p->start, 0);
+  stepper_reset(st);
+  bound_reset(&Z->bound);
+  SUM(p->A->n, Z->Z, {1, initial});
+  Z->now = (struct position){
+      {eta, eta, .mu = -INFINITY, .rise = 1, .gronwall = 1},
+      .t = p->start,
+      .peak = size};
+  companion_rewind(Z);
+  TRY(stepper_slopes(st, p->start, initial));
+  double mu = st->B->local ? st->slopes.steepest : 0;
+  double pace = st->B->local ? st->slopes.Lambda - p->A->lambda_1 : 0;
+  Z->now.account.a = fmin(mu - p->A->lambda_1, Z->level ? 0 : INFINITY);
+  Z->now.h = pace > 0 ? 1 / pace : INFINITY;
+  companion_rewind(Z);
+  return GSL_SUCCESS;
+}
+
+void companion_rewind(struct companion *Z) {
+  Z->next = Z->now;
+  Z->from = Z->Z;
+}
+
+void companion_accept(struct companion *Z) {
+  exchange(&Z->Z, &Z->ahead);
+  Z->now = Z->next;
+  Z->from = Z->Z;
+}
+
+void lose_bound(struct companion *Z, const char *why, bool hopeless) {
+  struct position *at = &Z->next;
+  if (!at->lost) at->lost = why, at->lost_at = at->t;
+  at->hopeless |= hopeless;
+}
+
+/* The widest gap between Gauss's points is about pi / (2m + 1) of a piece. */
+double longest_piece(const struct companion *Z) {
+  const struct stepper *st = &Z->stepper;
+  if (st->B->problem.formulas) return INFINITY;
+  double gap = PI / (double)(2 * st->rule.m + 1);
+  return span_of(&st->B->problem) / (CALLBACK_SAMPLES * gap * (1 + stretch));
+}
+
+double goal_of(const struct companion *Z, struct goal goal, double size) {
+  const struct rhs *B = Z->stepper.B;
+  const struct expmid_formulas *f = B->problem.formulas;
+  double peak = fmax(size, Z->next.peak);
+  double wanted = fmax(goal.tol, goal.rtol * fmax(peak, Z->known_peak));
+  if (B->forcing || (f && f->affine && !f->differences)) return wanted;
+  double part = Z->rigour == ESTIMATED
+                    ? loosest_estimate
+                    : widest_tube * sqrt(B->least_mass / B->total_mass);
+  return peak > 0 ? fmin(wanted, fmax(part * peak, most_tightening * wanted))
+                  : wanted;
+}
+
+int try_piece(struct companion *Z, double t1, double allowance,
+              struct piece *piece) {
+  struct stepper *st = &Z->stepper;
+  const expmid_problem *p = &st->B->problem;
+  const struct position *at = &Z->next;
+  double k = t1 - at->t, a = at->account.a;
+  *piece = (struct piece){at->lost ? 0 : at->account.eta, allowance,
+                          steady_gains(fmin(a, 0), k, st->rule.m), a,
+                          .mu = -INFINITY};
+  piece->forced = too_short(p, at->t, k) && k * st->slopes.Lambda < slow_slope;
+  piece->may_trust =
+      p->slope_bound && p->A->species == 1 &&
+      (at->account.trusted || too_short(p, at->t, k));
+  Z->bound.rigour = at->hopeless ? ESTIMATED : Z->rigour;
+  Z->bound.level = at->hopeless || Z->level;
+  stepper_shift(st, k);
+  stepper_guess(st, st, at->t, t1);
+  struct aim aim = {iteration_target * allowance, false, piece->gains, PATIENCE};
+  return collocate(st, Z->from, aim);
+}
+
+/* Whether the rate of growth is the true one, as nearly as can be told. */
+static bool rate_is_sharp(const struct companion *Z) {
+  const expmid_problem *p = &Z->stepper.B->problem;
+  return Z->bound.rigour != ESTIMATED && p->A->species == 1 &&
+         !(p->slope_bound && (Z->next.account.trusted || !p->formulas));
+}
+
+int keep_piece(struct companion *Z, const struct piece *piece) {
+  struct stepper *st = &Z->stepper;
+  struct position *at = &Z->next;
+  struct account account = at->account;
+  size_t last = st->rule.m - 1;
+  book(&account, piece, st->k, st->rule.m);
+  double slack = at->lost ? loosest_estimate * at->peak : account.eta;
+  TRY(rhs_check(st->B, st->t + st->rule.c[last] * st->k, st->Z[last],
+                2 * (slack + piece->stray), false));
+  exchange(&Z->ahead, &st->end);
+  Z->from = Z->ahead;
+  at->account = account, at->t = st->B->t1, at->pieces++;
+  at->allowance = piece->allowance;
+  at->peak = fmax(at->peak, norm(st->B->problem.A, Z->ahead));
+  at->spoilt |= rate_is_sharp(Z) && account.floor > spoilt_part * at->peak &&
+                account.gronwall > useless_growth;
+  mark(&Z->record, at->t, account.log_growth);
+  return GSL_SUCCESS;
+}
+
+/* A piece that cannot be shortened has failed.  If the fault is the bound's, we
+ * go on with a thinner tube, and then with none. */
+int last_resort(struct companion *Z, const struct piece *piece, int status) {
+  bool enclosure = piece->tube == UNBOUNDED || piece->ratio <= 1;
+  if (status != GSL_SUCCESS || !enclosure || Z->bound.rigour == ESTIMATED)
+    return stuck(Z->stepper.B->problem.A, status);
+  lose_bound(Z,
+             piece->ratio < INFINITY
+                 ? "the source jumps upward in u, or its slope has no upper "
+                   "bound, at or near the solution"
+                 : "the range of a formula has no bound at or near the solution",
+             Z->next.lost || piece->eta == 0);
+  Z->next.h = fmax(Z->next.h, span_of(&Z->stepper.B->problem) * first_distance);
+  return GSL_SUCCESS;
+}
+
+/* A tube that is as wide as the solution says nothing, and only costs. */
+void watch_growth(struct companion *Z) {
+  const struct position *at = &Z->next;
+  if (Z->rigour == ESTIMATED || Z->stepper.B->forcing ||
+      at->account.gronwall <= useless_growth)
+    return;
+  if (!(at->account.eta <= useless_part * at->peak))
+    lose_bound(Z, "errors may have grown as large as the solution",
+               !(at->account.floor <= at->peak));
+}

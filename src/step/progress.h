@@ -1,0 +1,77 @@
+/* How an iteration is getting on, and how exact its flows need be. */
+#ifndef PROGRESS_H
+#define PROGRESS_H
+
+#include "step/stepper.h"
+
+enum {
+  MOST_GROWTH = 2, /* of the logarithm of a disturbance, in a hard-won step */
+  FLOW_MARGIN = 16, /* a flow is this much more exact than the iteration */
+  FLOW_LEAD = 1024, /* or, while that is far off, than the latest head */
+  ROUND_OFF = 64,   /* units in the last place that a stall may be due to */
+  LONG_STALL = 10   /* rounds, after which it may be due to noise_level */
+};
+static const double noise_level = 1e-9;
+/* The ratio of successive heads above which the slopes are renewed, and above
+ * which the iteration is accelerated; and the rise at which it is given up. */
+static const double slow_rate = 0.1, poor_rate = 0.5, divergence = 1e6;
+
+struct progress {
+  double head, tail, rate; /* of the latest round; its head over the last */
+  double best;             /* head, when that last fell by half */
+  size_t stalls;           /* rounds since then */
+  double change;           /* of the stages, at most */
+  bool accelerated;
+};
+
+/* Returns whether there is hope.  A round at rest says nothing of the rate. */
+static inline bool note_progress(const struct stepper *st,
+                                 struct progress *seen) {
+  double head = st->misfit.head;
+  if (st->held) return true;
+  seen->rate = seen->head < INFINITY ? head / seen->head : 1;
+  seen->accelerated |= seen->head < INFINITY && seen->rate > poor_rate;
+  seen->head = head, seen->tail = st->misfit.tail;
+  seen->stalls = head < seen->best / 2 ? 0 : seen->stalls + 1;
+  if (seen->stalls == 0) seen->best = head;
+  return !(head > divergence * seen->best && seen->stalls > 2);
+}
+
+static inline bool stalled(struct progress seen, double x, double size) {
+  return x <= DBL_EPSILON * size / ROUND_OFF ||
+         (seen.stalls > 0 && x <= ROUND_OFF * DBL_EPSILON * size) ||
+         (seen.stalls >= LONG_STALL && x <= noise_level * size);
+}
+
+/* Anderson's history is good only for the slopes that it was made with. */
+static inline bool wants_slopes(const struct stepper *st,
+                                struct progress seen) {
+  bool first = st->rounds < (st->warm ? 1 : 2);
+  bool slow = seen.rate > slow_rate && (seen.rate != 1 || st->rule.s == 1);
+  return first || (slow && st->anderson.rounds == 0);
+}
+
+/* An absolute tolerance would be too lax for a small solution. */
+static inline double scaled_tol(const struct stepper *st, struct aim aim) {
+  return aim.literal ? aim.tol * fmin(1, st->size) : aim.tol;
+}
+
+static inline double tightest_flow(const struct stepper *st, struct aim aim) {
+  double feedback = st->rule.m > st->rule.s ? st->slopes.feedback : 0;
+  return scaled_tol(st, aim) / (FLOW_MARGIN * (1 + feedback));
+}
+
+static inline double flow_tol(const struct stepper *st, struct aim aim) {
+  double tightest = tightest_flow(st, aim);
+  if (st->rounds == 0 || st->rule.m == st->rule.s) return tightest;
+  return fmax(tightest,
+              st->misfit.head / (FLOW_LEAD * (1 + st->slopes.feedback)));
+}
+
+static inline int diverged(const struct stepper *st) {
+  return fail(st->B->problem.A, GSL_EMAXITER,
+              "the stage iteration does not converge; unless the solution "
+              "blows up, take more steps or give a tolerance");
+}
+
+#endif

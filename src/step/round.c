@@ -1,0 +1,142 @@
+/* The moves of which a round of the iteration is made. */
+#include "step/lanes.h"
+#include "step/stepper.h"
+
+static void add_kappa(const struct stepper *st, double *b, const double *u) {
+  const expmid_operator *A = st->B->problem.A;
+  for (size_t a = 0; a < A->species; a++) {
+    double kappa = st->kappa[a];
+    if (kappa == 0) continue;
+    for (size_t i = a * A->points; i < (a + 1) * A->points; i++)
+      b[i] += kappa * u[i];
+  }
+}
+
+void hold(struct stepper *st) {
+  expmid_operator *A = st->B->problem.A;
+  for (size_t l = 0; l < st->rule.s; l++) combine(A->size, st->P[l], 0, NULL);
+  st->held = true;
+  if (st->B->forcing) return;
+  A->backend->leave(A, st->start, st->Z[0]);
+  add_kappa(st, st->P[0], st->Z[0]);
+  if (st->probe) SUM(A->n, st->probe, {1, st->start});
+}
+
+/* Rayleigh's quotient of the change in the last Z since the round before. */
+static int find_lambda(struct stepper *st, const double *Z) {
+  expmid_operator *A = st->B->problem.A;
+  double unit = unit_for(st->size);
+  if (st->rounds > 0 && st->anderson.rounds == 0) {
+    SUM(A->n, st->probe, {unit, Z}, {-unit, st->probe});
+    TRY(A->backend->apply(A, st->probe, A->work));
+    double lambda = dot(A, st->probe, A->work) / dot(A, st->probe, st->probe);
+    if (lambda >= 0 && isfinite(lambda)) st->lambda = lambda;
+  }
+  SUM(A->n, st->probe, {1, Z});
+  return GSL_SUCCESS;
+}
+
+int follow(struct stepper *st, double tol, bool end_only) {
+  expmid_operator *A = st->B->problem.A;
+  size_t s = st->rule.s, m = st->rule.m;
+  size_t first = end_only && m == s ? m : 0, last = end_only || m > s ? m : m - 1;
+  double *z[MOST_POINTS + 1];
+  memcpy(z, st->Z, m * sizeof *z);
+  z[m] = st->end;
+  for (size_t j = 0; j < s; j++) A->backend->enter(A, st->b[j], st->b[j]);
+  struct flow f = {st->k, st->start, s, st->b, .tol = tol, .kappa = st->kappa};
+  f.count = last + 1 - first, f.c = st->rule.c + first, f.z = z + first;
+  f.fitted = m > s ? m : 0;
+  TRY(A->backend->flow(A, &f));
+  st->flow = (struct flow){.tol = tol, .error = f.error, f.rounding, f.gap};
+  st->held = false, st->entered = end_only;
+  if (end_only) return GSL_SUCCESS;
+  if (st->probe) TRY(find_lambda(st, z[m - 1]));
+  for (size_t i = 0; i < m; i++) A->backend->leave(A, z[i], z[i]);
+  return GSL_SUCCESS;
+}
+
+static double time_of(const struct stepper *st, size_t i) {
+  return st->t + st->rule.c[i] * st->k;
+}
+
+static const double *state_at(const struct stepper *st, size_t i) {
+  return st->Z[st->held ? 0 : i];
+}
+
+/* Late in the step, where a guess from the step before is worst. */
+static int linearise(struct stepper *st, struct gains gains) {
+  expmid_operator *A = st->B->problem.A;
+  size_t i = 2 * st->rule.m / 3;
+  TRY(rhs_slopes(st->B, time_of(st, i), state_at(st, i), st->slopes.J));
+  survey(A, &st->slopes, st->k, st->kappa, gains, NULL);
+  if (!st->slopes.stiff || st->rule.m == st->rule.s) return GSL_SUCCESS;
+  if (!st->weight) st->weight = pool_vector(st->pool, A->size);
+  if (!st->weight) return fail(A, GSL_ENOMEM, "memory ran out");
+  survey(A, &st->slopes, st->k, st->kappa, gains, st->weight);
+  return GSL_SUCCESS;
+}
+
+static int find_misfit(struct stepper *st, double gain) {
+  expmid_operator *A = st->B->problem.A;
+  for (size_t i = 0; i < st->rule.m; i++) {
+    TRY(rhs_value(st->B, time_of(st, i), state_at(st, i), st->b[i]));
+    add_kappa(st, st->b[i], state_at(st, i));
+  }
+  const double *weight = st->slopes.stiff && st->weight ? st->weight : A->mass;
+  struct fitting job = {&st->rule, st->P, st->b, st->B->forcing, weight, st->unit};
+  struct misfit *r = &st->misfit;
+  *r = fit(A->size, &job);
+  gain *= sqrt(A->heaviest);
+  r->residual *= gain, r->head *= gain, r->tail *= gain;
+  return GSL_SUCCESS;
+}
+
+int evaluate(struct stepper *st, struct gains gains, bool new_slopes) {
+  expmid_operator *A = st->B->problem.A;
+  if (new_slopes && st->B->local) TRY(linearise(st, gains));
+  TRY(find_misfit(st, gains.soft));
+  if (!can_square(st->misfit.largest * st->unit)) {
+    st->unit = unit_for(st->misfit.largest);
+    TRY(find_misfit(st, gains.soft));
+  }
+  double start = norm(A, st->start);
+  st->size = start + st->k * st->misfit.degree[0];
+  if (isfinite(st->misfit.residual + st->size)) return GSL_SUCCESS;
+  for (size_t i = 0; st->rounds == 0 && i < st->rule.m; i++)
+    TRY(rhs_check(st->B, time_of(st, i), state_at(st, i), start, true));
+  return require_finite(A, NAN);
+}
+
+/* From rest, A has been left out, and Newton's correction would only mislead,
+ * unless the plain one is sure to overshoot. */
+int improve(struct stepper *st, bool accelerated, double *change) {
+  expmid_operator *A = st->B->problem.A;
+  bool newton = st->B->local &&
+                (!st->held || st->k * st->slopes.Lambda > (double)st->rule.s);
+  struct correction job = {A,     &st->rule,  st->b,    st->P,    NULL,
+                           st->k, st->lambda, st->unit, st->kappa};
+  if (newton) job.J = st->slopes.J;
+  if (accelerated) job.P = NULL;
+  *change = st->k * sqrt(A->heaviest) * correct(&job);
+  if (!accelerated) return GSL_SUCCESS;
+  if (accelerate(&st->anderson, st->b, st->unit) != GSL_SUCCESS)
+    return fail(A, GSL_ENOMEM, "memory ran out");
+  job.J = NULL, job.P = st->P;
+  *change = fmax(*change, st->k * sqrt(A->heaviest) * correct(&job));
+  return GSL_SUCCESS;
+}
+
+int residual_at_end(struct stepper *st, int c, double *u, double *r) {
+  expmid_operator *A = st->B->problem.A;
+  struct term terms[STAGES + 1] = {{1, r}};
+  double L[STAGES];
+  A->backend->leave(A, c ? st->end : st->start, u);
+  TRY(rhs_value(st->B, st->t + c * st->k, u, r));
+  add_kappa(st, r, u);
+  legendre_values(st->rule.s, c, L);
+  for (size_t l = 0; l < st->rule.s; l++)
+    terms[l + 1] = (struct term){-L[l], st->P[l]};
+  combine(A->size, r, st->rule.s + 1, terms);
+  return GSL_SUCCESS;
+}
