@@ -14,7 +14,7 @@ static double cost_of(const struct bound *b, struct piece *piece) {
 static void try_ellipse(struct bound *b, double rho) {
   size_t n = b->st->B->problem.A->size;
   if (follows_u(b))
-    spread(b->st, &(struct spread){0, 1, rho, b->centre, b->reach, b->out[1]});
+    find_spread(b->st, &(struct spread){0, 1, rho, b->centre, b->reach, b->out[1]});
   double factor = enclose(b, rho, b->out[1], b->out[0]);
   lower(n, b->E, factor, b->out[0], 1, b->barrier);
 }

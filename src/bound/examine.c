@@ -59,7 +59,7 @@ static int sample_slopes(struct bound *b, double c0, double c1, double width) {
   set_all(A, b->J.lo[0], INFINITY), set_all(A, b->J.hi[0], -INFINITY);
   for (size_t i = 0; i < count; i++) {
     double c = c0 + (c1 - c0) * (double)i / (double)(count - 1);
-    spread(st, &(struct spread){c, c, 1, u, by, by});
+    find_spread(st, &(struct spread){c, c, 1, u, by, by});
     for (size_t j = 0; j < A->size; j++)
       by[j] = A->mass[j] > 0 ? width / sqrt(A->lightest * A->mass[j]) : 0;
     TRY(rhs_quotients(st->B, st->t + c * st->k, u, by, b->J.lo[0], b->J.hi[0]));
@@ -89,7 +89,7 @@ int find_slopes(struct bound *b, struct piece *piece, double c0, double c1,
   }
   if (b->rigour == ENCLOSED) {
     double t0 = st->t + c0 * st->k, t1 = c1 < 1 ? st->t + c1 * st->k : st->B->t1;
-    spread(st, &(struct spread){c0, c1, b->rho, b->centre, b->reach, b->E});
+    find_spread(st, &(struct spread){c0, c1, b->rho, b->centre, b->reach, b->E});
     widen(p->A, b->centre, b->reach, width, b->lo, b->hi);
     struct region tube = {fmax(t0, st->t + b->sliver),
                           fmin(t1, st->B->t1 - b->sliver), b->lo, b->hi};

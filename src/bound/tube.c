@@ -35,7 +35,7 @@ VECTORISED static void spread_range(const void *data, size_t lo, size_t hi) {
   }
 }
 
-void spread(const struct stepper *st, const struct spread *job) {
+void find_spread(const struct stepper *st, const struct spread *job) {
   struct spreading s = {.job = *job, .st = st};
   rule_chebyshev(&st->rule, job->c0, job->c1, s.matrix);
   double power = 1;

@@ -11,7 +11,7 @@ struct spread {
   double c0, c1, rho;
   double *centre, *reach, *radius;
 };
-void spread(const struct stepper *st, const struct spread *job);
+void find_spread(const struct stepper *st, const struct spread *job);
 
 /* lo and hi get centre -+ reach, widened by the most that an entry can be in a
  * vector of norm `width`. */

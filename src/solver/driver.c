@@ -1,5 +1,5 @@
 /* The public functions that run a solver. */
-#include "solver/solver.h"
+#include "solver/run.h"
 #include <stdio.h>
 
 /* Words the cause of a failure, unless that has been done. */

@@ -1,5 +1,5 @@
 /* The nodes of a run, and what is reported at each. */
-#include "solver/solver.h"
+#include "solver/run.h"
 #include <stdio.h>
 
 /* Sampled slopes say how an error grows only if B is smooth and local. */

@@ -1,6 +1,6 @@
 /* One pass from start to end.  GSL_CONTINUE ends one that is not worth
  * finishing. */
-#include "solver/solver.h"
+#include "solver/run.h"
 
 /* Equal steps to `stop`, the end of an interval with `later` more after it.
  * The interval gets its share of all the steps, and at least one. */

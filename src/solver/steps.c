@@ -1,5 +1,5 @@
 /* One step, in each mode. */
-#include "solver/solver.h"
+#include "solver/run.h"
 
 static void begin_step(expmid_solver *s) {
   s->next = s->report;

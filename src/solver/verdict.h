@@ -2,7 +2,7 @@
 #ifndef VERDICT_H
 #define VERDICT_H
 
-#include "solver/solver.h"
+#include "solver/run.h"
 
 bool is_met(const expmid_solver *s);
 /* Fails if no further pass can help.  `before` is what the last one measured. */
