@@ -98,6 +98,11 @@ double enclose(struct bound *b, double rho, const double *radius, double *R);
 /* ellipse.c: sets piece->E. */
 void find_E(struct bound *b, struct piece *piece);
 
+static inline bool samples_ends(const struct bound *b) {
+  const struct expmid_formulas *f = b->st->B->problem.formulas;
+  return !f || (b->rigour == ESTIMATED && f->rough);
+}
+
 static inline bool follows_u(const struct bound *b) {
   return b->rigour == ENCLOSED && !b->st->B->forcing;
 }

@@ -56,7 +56,7 @@ static int find_between(struct bound *b, struct piece *piece) {
   if (f && (f->in_t || follows_u(b))) find_E(b, piece);
   if (b->rigour != ESTIMATED && f) return GSL_SUCCESS;
   if (!isfinite(piece->E.soft + piece->E.stiff)) piece->E = (struct parts){0, 0};
-  return !f || f->rough ? sample_ends(b, &piece->E) : GSL_SUCCESS;
+  return samples_ends(b) ? sample_ends(b, &piece->E) : GSL_SUCCESS;
 }
 
 int find_terms(struct bound *b, struct piece *piece) {
@@ -71,7 +71,10 @@ int find_terms(struct bound *b, struct piece *piece) {
   double cost = added(piece, piece->gains);
   double floor = round_off(piece, piece->gains, 1);
   double allowed = fmax(piece->allowance, FLOOR_MARGIN * floor);
-  double lasting = cost - effect(piece->gains, piece->sampled) + st->misfit.tail;
+  double by_head = effect(piece->gains, piece->sampled);
+  if (samples_ends(b)) by_head += 2 * effect(piece->gains, piece->E);
+  if (by_head > 0) by_head *= fmax(0, 1 - st->misfit.tail / st->misfit.residual);
+  double lasting = cost - by_head;
   piece->tube = isfinite(cost + floor) ? OPEN : UNBOUNDED;
   piece->ratio = piece->tube == UNBOUNDED ? INFINITY : times(cost, 1 / allowed);
   piece->truncation = lasting > floor ? fmin(lasting, cost) / allowed : 0;

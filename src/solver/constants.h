@@ -24,6 +24,8 @@ static const double least_factor = 0.1, most_factor = 4, retreat = 0.25,
  * of a piece, and its iteration are aimed. */
 static const double step_target = 0.5, piece_target = 0.3,
                     iteration_target = 0.65;
+/* The last is less where the ends of a piece are sampled, and count too. */
+static const double sampled_target = 0.15;
 /* A step may be this much longer than asked, to land on a break. */
 static const double stretch = 0.05;
 

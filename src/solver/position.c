@@ -92,7 +92,8 @@ int try_piece(struct companion *Z, double t1, double allowance,
   Z->bound.level = at->hopeless || Z->level;
   stepper_shift(st, k);
   stepper_guess(st, st, at->t, t1);
-  struct aim aim = {iteration_target * allowance, false, piece->gains, PATIENCE};
+  double target = samples_ends(&Z->bound) ? sampled_target : iteration_target;
+  struct aim aim = {target * allowance, false, piece->gains, PATIENCE};
   return collocate(st, Z->from, aim);
 }
 

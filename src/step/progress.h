@@ -8,6 +8,7 @@ enum {
   MOST_GROWTH = 2, /* of the logarithm of a disturbance, in a hard-won step */
   FLOW_MARGIN = 16, /* a flow is this much more exact than the iteration */
   FLOW_LEAD = 1024, /* or, while that is far off, than the latest head */
+  GUESS_MARGIN = 16, /* and a guess, if it is to stand uncorrected */
   ROUND_OFF = 64,   /* units in the last place that a stall may be due to */
   LONG_STALL = 10   /* rounds, after which it may be due to noise_level */
 };
