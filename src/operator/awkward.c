@@ -115,8 +115,8 @@ int chirp_plan(struct step *s, struct pool *pool) {
   }
   for (size_t j = 0; j + 1 < 2 * n; j++)
     c->hankel[j] = conjugate(chirp_at(s, mode_number(s, j) + J0, 0, phi));
-  fft_apply(&s->fft, panel_at(&c->toeplitz->re, NARROW), true);
-  fft_apply(&s->fft, panel_at(&c->hankel->re, NARROW), true);
+  fft_apply(&s->fft, &(struct panel){&c->toeplitz->re, 2, NARROW}, true);
+  fft_apply(&s->fft, &(struct panel){&c->hankel->re, 2, NARROW}, true);
   uint32_t *row_of = negative + length;
   for (uint32_t j = 0; j < length; j++) {
     negative[j] = (uint32_t)((length - fft_frequency(&s->fft, j)) % length);
@@ -148,7 +148,7 @@ INLINE void convolve(struct panel p, const struct step *s, double *spare,
   struct panel work = panel_at(spare, p.width);
   diagonal(p, work, s->size, entering ? c->node : c->mode, 1);
   memset(row(work, s->size), 0, (s->fft.n - s->size) * p.width * sizeof(pair));
-  fft_apply(&s->fft, work, true);
+  fft_apply(&s->fft, &work, true);
   for (size_t j = 0; j < s->fft.n; j++) {
     size_t k = c->negative[j];
     if (k < j) continue;
@@ -156,7 +156,7 @@ INLINE void convolve(struct panel p, const struct step *s, double *spare,
     pair h[] = {c->hankel[j], c->hankel[k]};
     EACH_LINE(l, p.width) exchange_rows(work, l, j, k, t, h);
   }
-  fft_apply(&s->fft, work, false);
+  fft_apply(&s->fft, &work, false);
   diagonal(work, p, s->size, entering ? c->mode : c->node, s->gain[entering]);
 }
 

@@ -131,7 +131,7 @@ void axis_transform(const struct axis *axis, double *panel, double *spare,
   for (size_t i = 0; i < axis->steps; i++) {
     const struct step *s = &axis->step[entering ? i : axis->steps - 1 - i];
     ptrdiff_t step = s->backward ? -p.step : p.step;
-    take_step(s, (struct panel){row(p, s->first), step, p.width}, spare,
+    take_step(s, &(struct panel){row(p, s->first), step, p.width}, spare,
               entering);
   }
   if (!entering) scale_ends(axis, p, M_SQRT2);

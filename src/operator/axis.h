@@ -52,7 +52,7 @@ void axis_transform(const struct axis *axis, double *panel, double *spare,
                     bool entering);
 
 /* spectral.nw: one step, on a panel that begins at the step's first row. */
-void take_step(const struct step *s, struct panel p, double *spare,
+void take_step(const struct step *s, const struct panel *p, double *spare,
                bool entering);
 
 INLINE void scale_row(struct panel p, size_t j, double factor) {

@@ -157,32 +157,34 @@ INLINE void by_radix(struct panel p, size_t rows, struct pass pass,
   }
 }
 
-VECTORISED static void run_pass(struct panel p, size_t rows, struct pass pass,
+VECTORISED static void run_pass(const struct panel *whole, size_t first,
+                                size_t rows, const struct pass *pass,
                                 bool forward) {
+  struct panel p = {row(*whole, first), whole->step, whole->width};
   if (forward)
-    BY_WIDTH(by_radix, p, rows, pass, true);
+    BY_WIDTH(by_radix, p, rows, *pass, true);
   else
-    BY_WIDTH(by_radix, p, rows, pass, false);
+    BY_WIDTH(by_radix, p, rows, *pass, false);
 }
 
 /* Depth first: a chunk that fits in the cache goes through all its passes at
  * once.  A longer run has its pass before its first chunk, or in the adjoint
  * after its last. */
-void fft_apply(const struct fft *fft, struct panel p, bool forward) {
+void fft_apply(const struct fft *fft, const struct panel *p, bool forward) {
   size_t chunk = fft->n;
-  for (size_t i = 0; i + 1 < fft->passes && 2 * p.width * chunk > IN_CACHE; i++)
+  for (size_t i = 0; i + 1 < fft->passes && 2 * p->width * chunk > IN_CACHE;
+       i++)
     chunk = fft->pass[i].span;
   for (size_t at = 0; at < fft->n; at += chunk)
     for (size_t i = 0; i < fft->passes; i++) {
-      struct pass pass = fft->pass[forward ? i : fft->passes - 1 - i];
-      size_t rows = pass.radix * pass.span, first = at;
+      const struct pass *pass = &fft->pass[forward ? i : fft->passes - 1 - i];
+      size_t rows = pass->radix * pass->span, first = at;
       if (rows <= chunk)
         rows = chunk;
       else if ((forward ? at : at + chunk) % rows == 0)
         first = at / rows * rows;
       else
         continue;
-      run_pass((struct panel){row(p, first), p.step, p.width}, rows, pass,
-               forward);
+      run_pass(p, first, rows, pass, forward);
     }
 }

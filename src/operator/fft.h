@@ -76,7 +76,7 @@ int fft_plan(struct fft *fft, size_t n, struct pool *pool);
 
 /* In place.  Forward, row j becomes the sum of z[m] e^(-2 pi i m k / n), for
  * k = fft_frequency(fft, j).  The other way is the adjoint of that. */
-void fft_apply(const struct fft *fft, struct panel p, bool forward);
+void fft_apply(const struct fft *fft, const struct panel *p, bool forward);
 size_t fft_frequency(const struct fft *fft, size_t j);
 
 #endif

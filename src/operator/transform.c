@@ -5,7 +5,7 @@
  * another, and the last panel is only as wide as the lines that it holds.  The
  * lines along x are transposed into panels, and out again into `tiles`, which
  * are the panels of y.  In three dimensions one task takes a plane through both
- * x and y while it is in the cache. */
+ * x and y while it is in the cache, and its modes replace its tiles. */
 #include "operator/axis.h"
 #include "operator/backends.h"
 
@@ -23,10 +23,10 @@ struct transform {
   int dimension;
   struct axis axis[3];
   size_t lines[3];     /* of a plane on x and y, of the box on z */
-  size_t tile, tiles;  /* the doubles in one panel of y, and in all */
+  size_t tile;         /* the doubles in one panel of y */
   size_t pitch;        /* from plane to plane in `between` */
   size_t panel, spare; /* the doubles of each in a worker's scratch */
-  double *between;     /* the tiles in two dimensions, the planes in three */
+  double *between;     /* the tiles of each plane */
   struct scratch scratch;
   bool shared;
 };
@@ -148,8 +148,8 @@ static void across(const struct job *job, int d, size_t index, double *nodes,
   double *to = job->entering ? modes : nodes;
   size_t from_pitch = job->entering ? pitch : count;
   size_t to_pitch = job->entering ? count : pitch;
-  double *panel = to_pitch == lines ? to : scratch;
-  copy(from, from_pitch, panel, lines, n, count, lines);
+  double *panel = count == lines && to_pitch == lines ? to : scratch;
+  if (from != panel) copy(from, from_pitch, panel, lines, n, count, lines);
   axis_transform(axis, panel, scratch + job->t->panel, job->entering);
   if (panel != to) copy(panel, lines, to, to_pitch, n, count, count);
 }
@@ -167,8 +167,8 @@ static void along_z(const struct job *job, size_t index, double *scratch) {
 
 static void along_x_and_y(const struct job *job, size_t z, double *scratch) {
   const struct transform *t = job->t;
-  struct job plane = {t, job->nodes + z * t->lines[2],
-                      t->between + z * t->pitch, scratch + t->panel + t->spare,
+  double *modes = t->between + z * t->pitch;
+  struct job plane = {t, job->nodes + z * t->lines[2], modes, modes,
                       job->entering};
   for (int i = 0; i < 2; i++) {
     int d = job->entering ? i : 1 - i;
@@ -189,8 +189,7 @@ static void run_task(const void *data, size_t task, size_t worker) {
 }
 
 static size_t scratch_bytes(const struct transform *t) {
-  size_t tiles = t->dimension == 3 ? t->tiles : 0;
-  return (t->panel + t->spare + tiles) * sizeof(double);
+  return (t->panel + t->spare) * sizeof(double);
 }
 
 static void transform(expmid_operator *A, double *nodes, double *modes,
@@ -255,11 +254,9 @@ static int plan(expmid_operator *A) {
   t->dimension = g->box.dimension;
   for (int d = 0; d < t->dimension; d++) TRY(plan_axis(A, d));
   if (t->dimension > 1) {
-    t->tile = skewed(g->size[1] * lines_in(&t->axis[1]));
-    t->tiles = t->tile * panels_of(t, 1);
-    t->pitch = skewed(t->lines[2]);
-    t->between = pool_vector(
-        &A->pool, t->dimension == 2 ? t->tiles : t->pitch * g->size[2]);
+    t->tile = g->size[1] * lines_in(&t->axis[1]);
+    t->pitch = skewed(t->tile * panels_of(t, 1));
+    t->between = pool_vector(&A->pool, t->pitch * g->size[2]);
   }
   t->shared = t->dimension > 1 && A->n >= LONG_VECTOR;
   t->scratch.of[t->scratch.workers++] =
