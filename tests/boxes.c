@@ -136,6 +136,15 @@ static double apart(const expmid_operator *A, const double *got,
   return isnan(error) ? INFINITY : sqrt(error / size);
 }
 
+/* From an array with no padding, where the sanitizers would see an excess. */
+static double norm_of(expmid_operator *A, const double *u) {
+  double *own = malloc(expmid_operator_size(A) * sizeof *own);
+  REQUIRE(own);
+  double length = expmid_operator_norm(A, memcpy(own, u, A->size * sizeof *u));
+  free(own);
+  return length;
+}
+
 /* The largest error of the mass, the norm, the product and a round trip in
  * place, in units of the model of round-off. */
 static double worst_error(const struct box *box, expmid_backend backend) {
@@ -151,7 +160,8 @@ static double worst_error(const struct box *box, expmid_backend backend) {
   REQUIRE(!A->backend->apply(A, v, Av));
   A->backend->leave(A, Av, got);
   double worst = fmax(apart(A, A->mass, mass), apart(A, got, Au) / 4);
-  worst = fmax(worst, fabs(dot(A, v, v) / square - 1) / sqrt((double)A->n + 9));
+  worst = fmax(worst,
+               fabs(norm_of(A, u) / sqrt(square) - 1) / sqrt((double)A->n + 9));
   A->backend->leave(A, v, v);
   worst = fmax(worst, apart(A, v, u) / 2) / A->rounding;
   pool_free(&pool);

@@ -32,6 +32,9 @@ double diagonal_dot(expmid_operator *A, const double *v, const double *w);
 int diagonal_apply(expmid_operator *A, const double *v, double *Av);
 int diagonal_solve(expmid_operator *A, const double *v, double *x);
 int diagonal_flow(expmid_operator *A, struct flow *f);
+#define DIAGONAL_METHODS                                                       \
+  .dot = diagonal_dot, .apply = diagonal_apply, .solve = diagonal_solve,       \
+  .flow = diagonal_flow
 
 /* The gap of a flow is the norm of z(0) less the sum of weight[i] z(c[i]), over
  * all `count` times.  This sets the weights, and returns the sum of their

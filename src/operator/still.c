@@ -26,13 +26,8 @@ static void leave(expmid_operator *A, const double *v, double *u) {
   share(A->n, scale, &(struct scaling){A->n, A->own, v, u, false});
 }
 
-static const struct backend still = {.name = "spectral",
-                                     .enter = enter,
-                                     .leave = leave,
-                                     .dot = diagonal_dot,
-                                     .apply = diagonal_apply,
-                                     .solve = diagonal_solve,
-                                     .flow = diagonal_flow};
+static const struct backend still = {"spectral", enter, leave,
+                                     DIAGONAL_METHODS};
 
 int still_attach(expmid_operator *A) {
   double *root = A->own = pool_vector(&A->pool, A->n);

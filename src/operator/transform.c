@@ -266,13 +266,8 @@ static int plan(expmid_operator *A) {
   return GSL_SUCCESS;
 }
 
-static const struct backend spectral = {.name = "spectral",
-                                        .enter = enter,
-                                        .leave = leave,
-                                        .dot = diagonal_dot,
-                                        .apply = diagonal_apply,
-                                        .solve = diagonal_solve,
-                                        .flow = diagonal_flow};
+static const struct backend spectral = {"spectral", enter, leave,
+                                        DIAGONAL_METHODS};
 
 int spectral_attach(expmid_operator *A) {
   A->mass = pool_vector(&A->pool, A->n);
