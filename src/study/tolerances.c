@@ -14,6 +14,7 @@ void print_tolerances(void) {
           report_of(&problem, (expmid_options){.tol = tol}, &error);
       if (i == 0) printf("%.0e,%s", tol, r.method);
       printf(",%zu,%.3f,%.3f", r.steps, error / tol, r.upper_max / tol);
+      expmid_problem_free(&problem);
     }
     putchar('\n');
   }
@@ -60,6 +61,7 @@ void print_adaptive(void) {
            r.method, options.tol, r.steps, r.rejected, r.passes, r.E_inf,
            uniform, (double)uniform / (double)r.steps);
   }
+  expmid_problem_free(&problem);
 }
 
 /* The pass that is to be printed, and under what label. */
@@ -85,4 +87,5 @@ void print_steps(void) {
     MUST(expmid_solver_run(s, print_node, &shown));
     expmid_solver_free(s);
   }
+  expmid_problem_free(&problem);
 }
