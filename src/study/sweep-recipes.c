@@ -51,7 +51,7 @@ const struct recipe recipes[] = {
     {KINKS, .source = "{-2,2}*abs(u - {-0.5,0.5}) - u^3", .drive = WAVE},
     {KINKS, .source = "(:min(3*u, 1 - u);max(-2*u, u - 1):) - u^3",
      .drive = WAVE},
-    {KINKS, DAMPING,
+    {KINKS, .source = DAMPING,
      .drive = "(:abs(t - {0,1}*T);max(0, sin({3,20}*t/T));sqrt(abs(t - "
               "{0,1}*T));sqrt(t);t^{0.1,2.5}:)"},
     {KINKS,
@@ -70,18 +70,18 @@ const struct recipe recipes[] = {
      .a = "{0.5,1}", .b = "[1e-5,0.1]", .insulated = true},
     {JUMPS, .source = "-u + (u > {1,3} ? 50 : 0)", POSITIVE, .drive = WAVE},
 
-    {PULSES, DAMPING, .end = "[1,1000]", .a = "{0.05,0.9}*T",
+    {PULSES, .source = DAMPING, .end = "[1,1000]", .a = "{0.05,0.9}*T",
      .b = "[1e-9,0.03]*T",
      .drive = "(:t > A && t < A + B;abs(t - A) < B;sign(t - A) - sign(t - A - "
               "B);max(0, 1 - abs(t - A)/B):)/B"},
-    {PULSES, DAMPING, .end = "[1,100]", .a = "{0.05,0.9}*T",
+    {PULSES, .source = DAMPING, .end = "[1,100]", .a = "{0.05,0.9}*T",
      .b = "[1e-7,0.01]*T", .bell = true,
      .drive = "(:exp(-((t - A)/B)^2);sech((t - A)/B);1/(1 + ((t - A)/B)^4);"
               "erfc(((t - A)/B)^2):)/B"},
-    {PULSES, DAMPING, .end = "[2,20]", .a = "[1e-5,0.3]", .b = "{0.3,1.5}",
-     .drive = "B*t - floor(B*t) < A ? 0.2/A : 0"},
-    {PULSES, DAMPING, .end = "[2,20]", .a = "[0.01,0.5]", .b = "{0.5,3}",
-     .drive = "sin(B*t) > cos(A) ? 0.3/A : 0", .fast = true},
+    {PULSES, .source = DAMPING, .end = "[2,20]", .a = "[1e-5,0.3]",
+     .b = "{0.3,1.5}", .drive = "B*t - floor(B*t) < A ? 0.2/A : 0"},
+    {PULSES, .source = DAMPING, .end = "[2,20]", .a = "[0.01,0.5]",
+     .b = "{0.5,3}", .drive = "sin(B*t) > cos(A) ? 0.3/A : 0", .fast = true},
     {PULSES, .source = "-u + (abs(X - t/T) < A ? 1/A : 0)", .a = "[1e-5,0.2]"},
     {PULSES, .source = "-u + {-3,3}*u*exp(-((t - A)/B)^2)/B",
      .a = "{0.1,0.9}*T", .b = "[1e-6,0.01]*T", .bell = true},
@@ -106,7 +106,7 @@ const struct recipe recipes[] = {
          "u)*exp(-1/u);u^(-1.5) "
          "- 1:)",
      POSITIVE},
-    {FUNCTIONS, DAMPING,
+    {FUNCTIONS, .source = DAMPING,
      .drive =
          "(:tan(1.55*t/T);asin(t/T);acos(t/T);atanh(0.999*t/T);acosh(1 + "
          "t);log(1e-6 + t);atan2(t - T/2, -1);atan2(1e-3, t - T/3);erf(1e3*"
@@ -139,7 +139,8 @@ const struct recipe recipes[] = {
     {SPECIES, .source = "w - A*u*v @ w - A*u*v @ A*u*v - w", POSITIVE,
      .a = "[1,1e4]"},
 
-    {FLUXES, DAMPING, .flux = "[0.1,1e5]*({-2,2} - u)", .drive = WAVE},
+    {FLUXES, .source = DAMPING, .flux = "[0.1,1e5]*({-2,2} - u)",
+     .drive = WAVE},
     {FLUXES, .source = "0", POSITIVE, .flux = "[0.1,100]*({0.1,2}^4 - u^4)"},
     {FLUXES, .source = "-u^3", .end = "[0.1,2]", .diffusion = "[0.1,3]",
      .flux = "{0.1,1}*(:u;sin(3*u);abs(u);u*cos(5*t):)"},
