@@ -2,7 +2,7 @@
 #include "cli/record.h"
 
 bool record_open(struct record *r, const struct output *beside) {
-  r->u = malloc(r->model->n * sizeof *r->u);
+  r->u = pool_vector(&r->pool, r->model->n);
   if (!r->u) return cannot_write(beside);
   return r->times.count < 2 || output_scratch(&r->spool, beside);
 }
@@ -39,5 +39,5 @@ bool record_read(struct record *r, size_t i, struct state *state) {
 
 void record_close(struct record *r) {
   outputs_close(1, &r->spool);
-  free(r->u);
+  pool_free(&r->pool);
 }

@@ -14,6 +14,7 @@ struct record {
   size_t between;      /* how many of those lay between nodes */
   double *u;           /* the state last taken or read */
   struct output spool; /* not opened for one time alone */
+  struct pool pool;
 };
 
 /* What returns false has printed why.  The file lies beside the output. */
