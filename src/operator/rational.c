@@ -2,13 +2,15 @@
  * afresh. */
 #include "operator/projection.h"
 
-/* The first YOUNG flows in a space show how large it needs to be, and what it
- * costs to build.  It is emptied when its surplus vectors have cost as much, or
- * when it is CROWDED and a third of it is surplus. */
+/* A space is emptied when it is CROWDED and has outgrown its first flow by
+ * half, and even in the middle of a flow when it is half as large again.  It is
+ * also emptied when the vectors that its first YOUNG flows did not need have
+ * cost as much as those flows did. */
 enum { YOUNG = 6, CROWDED = 64, ALL_TERMS = DATA };
 
 struct account {
-  size_t flows, needed;
+  size_t flows;
+  double first, needed;  /* its size after one flow, and after YOUNG */
   double price, surplus; /* in vectors read */
 };
 
@@ -189,18 +191,18 @@ static void charge(struct account *account, const struct space *S,
   static const double aging = 1.0 / 16;
   double passes = 4 + 3 * solves, m = (double)S->basis.m;
   const struct pattern *pattern = S->factor.pattern;
+  if (account->flows == 0) account->first = m;
   if (account->flows++ < YOUNG) {
-    account->needed = S->basis.m;
+    account->needed = m;
     account->price +=
         passes * m + solves * (double)pattern->entries / (double)pattern->n;
   } else {
-    account->surplus += passes * (m - (1 - aging) * (double)account->needed);
+    account->surplus += passes * (m - (1 - aging) * account->needed);
   }
 }
 
-static bool outgrown(const struct account *account, size_t m) {
-  return account->surplus > account->price ||
-         (m > CROWDED && 2 * m > 3 * account->needed);
+static double crowd(const struct account *account) {
+  return fmax(CROWDED, 1.5 * account->first);
 }
 
 /* With the pole as it is.  If the space fills up, it is emptied; and if that is
@@ -216,13 +218,17 @@ static int follow(expmid_operator *A, struct flow *f, double solves) {
     TRY(ease(A, &g));
     TRY(require_finite(A, size = measure(A, &g, sizes)));
   }
-  if (outgrown(&B->account, S->basis.m)) space_empty(S);
+  if (B->account.surplus > B->account.price ||
+      (double)S->basis.m > crowd(&B->account))
+    space_empty(S);
   int status = GSL_CONTINUE;
   for (bool afresh = false; status == GSL_CONTINUE && !afresh;) {
     size_t known = S->known;
     afresh = S->basis.m == 0;
     if (afresh) B->account = (struct account){0};
-    status = add_flow(A, &g, ALL_TERMS, size, g.tol, solves);
+    double room =
+        afresh ? INFINITY : 1.5 * crowd(&B->account) - (double)S->basis.m;
+    status = add_flow(A, &g, ALL_TERMS, size, g.tol, fmin(solves, room));
     charge(&B->account, S, (double)S->known - (double)known);
     if (solves < INFINITY) B->wasted += (double)S->known - (double)known;
     if (status == GSL_CONTINUE && solves < INFINITY) return status;
