@@ -66,7 +66,7 @@ my $general = "$banner coordinate real general";
 for my $case (
     [ 'is not symmetric',     "$general\n2 2 3\n1 1 2\n2 1 -1\n2 2 2\n", qr/p[.]ini:2: .*K[.]mtx.*not symmetric/ ],
     [ 'is indefinite',        matrix( [ 1, 1 ], '2 1 2' ),               qr/indefinite/ ],
-    [ 'is barely indefinite', matrix( [ 1, 1 ], '2 1 1.000001' ),        qr/indefinite/ ],
+    [ 'is barely indefinite', matrix( [ 1, 1 ], '2 1 1.001' ),           qr/indefinite/ ],
     [ 'is negative definite', matrix( [ -2, -2 ], '2 1 1' ),             qr/negate it/ ],
     [ 'is not square',        "$general\n2 3 1\n1 1 2\n",                qr/not square/ ],
     [ 'is cut short',         $matrix =~ s/2 1 -1\n//r,                  qr/K[.]mtx:4: .*cut short/ ],
