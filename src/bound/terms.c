@@ -3,6 +3,7 @@
 
 enum {
   SLIVER_ULPS = 16,
+  GAP_ROUNDINGS = 6, /* of a flow, which its gap may owe to round-off */
   FLOOR_MARGIN = 4, /* a piece may always cost this many times its round-off */
   PLAIN_GROWTH = 6, /* the logarithm of a growth that is not worth reducing */
   BLUR_GROWTH = 4,  /* and of what blurred slopes may cost in a whole run */
@@ -43,10 +44,11 @@ static void find_errors(struct bound *b, struct piece *piece) {
   piece->error = st->flow.error;
   piece->rounding = st->flow.rounding + A->rounding * p;
   if (start + p > 0) piece->rounding += underflow;
-  piece->wobble = piece->rounding + A->rounding * (start + p);
-  piece->gap = st->flow.gap + piece->error;
-  piece->stray =
-      st->flow.gap + (double)st->rule.m * (piece->error + piece->wobble);
+  double leaving = piece->rounding + A->rounding * (start + p);
+  double in_gap = fmin(st->flow.gap, GAP_ROUNDINGS * st->flow.rounding);
+  piece->wobble = leaving + in_gap;
+  piece->gap = st->flow.gap - in_gap + piece->error;
+  piece->stray = st->flow.gap + (double)st->rule.m * (piece->error + leaving);
 }
 
 /* An estimate needs discs only to find pulses, and must do without a range. */
@@ -77,7 +79,9 @@ int find_terms(struct bound *b, struct piece *piece) {
   double lasting = cost - by_head;
   piece->tube = isfinite(cost + floor) ? OPEN : UNBOUNDED;
   piece->ratio = piece->tube == UNBOUNDED ? INFINITY : times(cost, 1 / allowed);
-  piece->truncation = lasting > floor ? fmin(lasting, cost) / allowed : 0;
+  /* What may be noise must not hold the length down. */
+  if (lasting < floor) lasting /= FLOOR_MARGIN;
+  piece->truncation = times(lasting, 1 / allowed);
   if (piece->forced && piece->tube == OPEN) piece->ratio = 0;
   return GSL_SUCCESS;
 }

@@ -291,7 +291,7 @@ INLINE void model_block(const struct modelling *job, size_t a, size_t at) {
   double memory = fmin(st->k, 1 / (st->kappa[a] + fmax(0, A->lambda_1)));
   if (job->formula) {
     load(error, job->hi + i, n), load(P, job->lo + i, n);
-    EACH_LANE(l) error[l] -= P[l];
+    EACH_LANE(l) error[l] = (error[l] - P[l]) / 2;
   }
   for (size_t j = 0; j < st->rule.s; j++) {
     double by_size = memory * job->size[j], by_error = job->error[j];
@@ -311,7 +311,8 @@ VECTORISED static void model_range(const void *data, size_t lo, size_t hi) {
     for (size_t at = lo; at < hi; at += LANES) model_block(job, a, at);
 }
 
-/* The size of L_l is that of its powers of c, in which the flow takes it. */
+/* The size of L_l is that of its powers of c, in which the flow takes it.  The
+ * mean of B is not rounded by the fit, but only where B is evaluated. */
 void model_round_off(const struct stepper *st, bool formula, double *lo,
                      double *hi) {
   const struct expmid_formulas *f = st->B->problem.formulas;
@@ -323,5 +324,8 @@ void model_round_off(const struct stepper *st, bool formula, double *lo,
       job.size[l] += fabs(st->rule.derivative[j][l]) / factorial;
     job.error[l] = DBL_EPSILON * (FIT_ULPS * job.size[l] + in_time * steepest);
   }
+  bool shifted = false;
+  for (size_t a = 0; a < MOST_SPECIES; a++) shifted |= st->kappa[a] > 0;
+  if (formula && !shifted) job.error[0] = DBL_EPSILON;
   share(st->B->problem.A->points, model_range, &job);
 }

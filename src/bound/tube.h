@@ -53,7 +53,7 @@ void lower(size_t n, double *E, double a, const double *x, double b,
            const double *y);
 
 /* The model of round-off, entry by entry.  If `formula`, lo and hi hold a range
- * of B.  Then lo gets the error of a computed residual, and hi a bound on |p|
+ * about a computed B.  Then lo gets the error of a computed residual, and hi a bound on |p|
  * times the time for which the flow remembers it. */
 void model_round_off(const struct stepper *st, bool formula, double *lo,
                      double *hi);

@@ -13,7 +13,8 @@ enum {
   MANY_PIECES = 2000, /* in one given step, after which the companion relents */
   CALLBACK_SAMPLES = 45, /* at least so many, evenly over the run */
   FEWEST_STAGES = 4,     /* of Galerkin's method */
-  FEW_STEPS = 1000       /* up to which a small companion has every stage */
+  FEW_UNKNOWNS = 4096, /* up to which it has every stage, unless there are */
+  FEW_STEPS = 1000 /* more given steps than this */
 };
 
 /* A step changes by a factor between the first two, and after a failure by the

@@ -105,7 +105,7 @@ static size_t galerkin_stages(const expmid_solver *s) {
   const expmid_options *o = &s->options;
   expmid_operator *A = s->B.problem.A;
   double stages = (double)s->rule.s + 3, size = norm(A, s->initial);
-  if (A->size < LONG_VECTOR && o->steps > 0 && o->steps <= FEW_STEPS)
+  if (A->size <= FEW_UNKNOWNS && o->steps <= FEW_STEPS && (o->steps || !(o->method || o->nodes)))
     return STAGES;
   if (first_mode(s) == ALONE || first_mode(s) == TWINS)
     stages = size > 0 ? ceil(2 - log10(fmax(o->tol / size, o->rtol))) : STAGES;

@@ -17,14 +17,20 @@ void mix(size_t n, const struct mixing *job) { share(n, mix_range, job); }
 
 enum { RESIDUAL, HEAD, TAIL, DEGREE, SUMS = DEGREE + STAGES, LARGEST = SUMS };
 
+/* Values are taken relative to one of them, so that only their variation is
+ * rounded. */
 INLINE void fit_block(const struct fitting *job, size_t at,
                       double sum[SUMS + 1][LANES]) {
   const struct rule *rule = job->rule;
   size_t s = rule->s, m = rule->m;
-  double b[MOST_POINTS][LANES], a[LANES], w[LANES], unit = job->unit;
+  double b[MOST_POINTS][LANES], base[LANES], a[LANES], w[LANES], unit = job->unit;
   double fold[LANES] = {0}, beyond[LANES] = {0}, within[LANES] = {0};
   load(w, job->weight + at, LANES);
-  for (size_t i = 0; i < m; i++) load(b[i], job->b[i] + at, LANES);
+  load(base, job->b[m / 2] + at, LANES);
+  for (size_t i = 0; i < m; i++) {
+    load(b[i], job->b[i] + at, LANES);
+    EACH_LANE(l) b[i][l] -= base[l];
+  }
   for (size_t j = s; j < m; j++) {
     weighted_sum(a, m, rule->analysis[j], b);
     EACH_LANE(l) {
@@ -34,11 +40,13 @@ INLINE void fit_block(const struct fitting *job, size_t at,
   }
   for (size_t j = 0; j < s; j++) {
     const double *P = job->P[j] + at;
-    double *out = job->b[j] + at, folded = j == s - 1;
+    double *out = job->b[j] + at, folded = j == s - 1, mean = j == 0;
     fetch_ahead(P);
     weighted_sum(a, m, rule->analysis[j], b);
     EACH_LANE(l) {
-      double rho = a[l] - P[l], lack = rho + folded * fold[l];
+      double rho = a[l] + (mean * base[l] - P[l]);
+      double lack = rho + folded * fold[l];
+      a[l] += mean * base[l];
       out[l] = lack;
       sum[LARGEST][l] = larger(sum[LARGEST][l], fabs(a[l]) + fabs(P[l]));
       within[l] += (unit * rho) * (unit * rho);

@@ -9,6 +9,7 @@ enum {
   FLOW_MARGIN = 16, /* a flow is this much more exact than the iteration */
   FLOW_LEAD = 1024, /* or, while that is far off, than the latest head */
   GUESS_MARGIN = 16, /* and a guess, if it is to stand uncorrected */
+  STIFF_MARGIN = 256,
   ROUND_OFF = 64,   /* units in the last place that a stall may be due to */
   LONG_STALL = 10   /* rounds, after which it may be due to noise_level */
 };
@@ -55,6 +56,17 @@ static inline bool wants_slopes(const struct stepper *st,
 /* An absolute tolerance would be too lax for a small solution. */
 static inline double scaled_tol(const struct stepper *st, struct aim aim) {
   return aim.literal ? aim.tol * fmin(1, st->size) : aim.tol;
+}
+
+static inline bool is_stiff(const struct stepper *st) {
+  return st->k * st->slopes.Lambda > STIFF;
+}
+
+/* At a stiff entry, what one step leaves undone comes back as the next one's
+ * tail, and would hold its length down. */
+static inline double head_tol(const struct stepper *st, struct aim aim) {
+  if (is_stiff(st)) return aim.tol / STIFF_MARGIN;
+  return st->rounds > 0 ? aim.tol : aim.tol / GUESS_MARGIN;
 }
 
 static inline double tightest_flow(const struct stepper *st, struct aim aim) {
