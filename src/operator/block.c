@@ -1,8 +1,8 @@
 /* Loops over several vectors at once. */
 #include "operator/block.h"
 
-/* So much of a dozen vectors stays in the first cache. */
-enum { STRETCH = 8 * LANES };
+/* So much of a dozen vectors stays in the first cache, and in the second. */
+enum { STRETCH = 8 * LANES, LONG_STRETCH = 4 * STRETCH };
 
 static size_t lesser(size_t a, size_t b) { return a < b ? a : b; }
 
@@ -42,10 +42,10 @@ VECTORISED static void inner_part(const void *job, size_t task, size_t worker) {
   size_t blocks = padded(p->n) / LANES;
   size_t end = blocks * (task + 1) / p->parts * LANES;
   for (size_t lo = blocks * task / p->parts * LANES; lo < end;
-       lo += 4 * STRETCH)
+       lo += LONG_STRETCH)
     for (size_t i = 0; i < p->w.count; i += 2)
       for (size_t j = 0; j < p->x.count; j += QUAD)
-        inner_tile(p, task, i, j, lo, lesser(lo + 4 * STRETCH, end));
+        inner_tile(p, task, i, j, lo, lesser(lo + LONG_STRETCH, end));
   (void)worker;
 }
 
