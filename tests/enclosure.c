@@ -60,8 +60,9 @@ static number continued(const struct node *node, const number *z,
   case LOG10: return clogl(a) / logl(10);
   case SECH: return 1 / ccoshl(a);
   case ERFC: return 1 - complex_erf(a);
-  default: return library[node->operation](a);
+  default: REQUIRE(library[node->operation]);
   }
+  return library[node->operation](a);
 }
 
 static void real_values(const struct formula *f, const double *variables,
@@ -223,14 +224,14 @@ static void try_slopes(const struct trial *r, struct tally *tally) {
                   lo[k], hi[k]);
     }
     for (size_t i = 0; i < POINTS; i++) {
-      long double least = 0, most = 0;
+      long double least = -DBL_MIN, most = DBL_MIN; /* for underflow */
       for (size_t s = 0; s < SPECIES; s++) {
         long double d = (long double)u[0][s][i] - u[1][s][i];
         least += d == 0 ? 0 : d * J[d < 0][s][i];
         most += d == 0 ? 0 : d * J[d > 0][s][i];
       }
       if (!singular(r, i, t, u[0]) && !singular(r, i, t, u[1]))
-        count(tally, r, i, isfinite(most) && most != least,
+        count(tally, r, i, isfinite(most) && most - least > 2 * DBL_MIN,
               least <= (long double)hi[0][i] - lo[1][i] &&
                   (long double)lo[0][i] - hi[1][i] <= most);
     }

@@ -186,10 +186,12 @@ static void equal_coordinates(void) {
 
 static size_t first_outside(const char *text, size_t from, const char *name) {
   static const double u[] = {0.5, -1e-17, -1e-3, 0, -1, 1 + 1e-15, 2};
+  double mass[COUNT(u)];
+  for (size_t i = 0; i < COUNT(u); i++) mass[i] = i >= from;
   const char *function = NULL;
   struct field *field = field_of(text, COUNT(u), NULL);
   size_t i =
-      field_outside(field, 0, (const double *[]){u}, 1e-12, from, &function);
+      field_outside(field, 0, (const double *[]){u}, 1e-12, mass, &function);
   field_free(field);
   return i == COUNT(u) || !strcmp(function, name) ? i : SIZE_MAX;
 }

@@ -67,9 +67,11 @@ static void find_flaw(const struct pass *pass, const struct formula_term *term,
   double t = pass->q->t[0];
   if (values) field_values(term->field, t, u, values);
   if (flaw->term) return;
-  size_t i = field_outside(term->field, t, u, flaw->slack, 0, &flaw->function);
-  while (i < term->n && !counts(pass, term, i))
-    i = field_outside(term->field, t, u, flaw->slack, i + 1, &flaw->function);
+  const double *mass = term->role == REACTION
+                           ? pass->s->A->mass + term->species * term->n
+                           : NULL;
+  size_t i =
+      field_outside(term->field, t, u, flaw->slack, mass, &flaw->function);
   if (i == term->n && values && pass->q->count > 0) {
     flaw->function = NULL;
     for (i = 0; i < term->n; i++)

@@ -255,7 +255,7 @@ void field_disc(struct field *field, const struct field_discs *in,
  * are surely called outside their domains there. */
 enum { OPERATIONS = IMPULSE + 1 };
 struct first {
-  size_t from;
+  const double *mass;
   atomic_size_t *least;
 };
 
@@ -264,16 +264,17 @@ static void receive_outside(const void *job, size_t r, size_t at, size_t n,
   (void)r, (void)hi;
   const struct first *first = job;
   atomic_size_t *least = first->least;
-  size_t i = first->from > at ? first->from - at : 0;
-  while (i < n && !(lo[i] > 0)) i++;
-  if (i >= n) return;
+  size_t i = 0;
+  while (i < n && !(lo[i] > 0 && (!first->mass || first->mass[at + i] > 0)))
+    i++;
+  if (i == n) return;
   size_t own = OPERATIONS * (at + i) + (size_t)lo[i], seen = *least;
   while (own < seen && !atomic_compare_exchange_weak(least, &seen, own))
     continue;
 }
 
 size_t field_outside(struct field *field, double t, const double *const *u,
-                     double slack, size_t from, const char **function) {
+                     double slack, const double *mass, const char **function) {
   if (!field->continued) return field->points.n;
   atomic_size_t least = OPERATIONS * field->points.n;
   give_region(field, (struct field_region){t, t, u, NULL});
@@ -281,7 +282,7 @@ size_t field_outside(struct field *field, double t, const double *const *u,
   for (size_t s = 0; s < MOST_SPECIES; s++)
     field->points.given[s][RANGES][1] = (struct array){field->slack, true};
   program_run(&field->programs[OUTSIDE], NULL, receive_outside,
-              &(struct first){from, &least});
+              &(struct first){mass, &least});
   *function = function_name((enum operation)(least % OPERATIONS));
   return least / OPERATIONS;
 }
