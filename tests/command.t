@@ -2,7 +2,7 @@
 # What the command prints and writes.
 use v5.36;
 use lib qw(tests src/tools);
-use Command    qw(scratch put slurp run expmid solve final matrix box_problem near refused);
+use Command    qw(command scratch put slurp run expmid solve final matrix box_problem near refused);
 use List::Util qw(all any max);
 use Table      qw(read_table);
 use Test::More;
@@ -14,7 +14,9 @@ my $manual = slurp('src/cli/expmid.1') =~ s/\\-/-/gr;
 is_deeply( [ grep { index( $manual, $_ ) < 0 } expmid('--help')->{out} =~ /(--[a-z-]+)/g ], [], 'the manual page has every option of --help' );
 for my $words ( q{}, 'sole', 'solve', "solve $example $example", "converge $example", "converge $example --steps 20,10",
     "converge $example --steps 10 --json", "converge $example --steps 10 --reference 5",
+    "converge $example --steps 10 --times 1", "converge $example --steps 10 --plot u.gif",
     map {"solve $example $_"} '--steps', '--steps 0', '--steps 1.5', '--steps 1e12', '--tol -1', '--tol 0,1', '--tol nan', '--steps 2 --tol 1',
+    '--rtol 0', '--steps 2 --rtol 1', '-o u.pvd',
     '--method gauss9', '--nodes 0.5,0.5', '--nodes 2', '--backend fast', '--threads 0', '--format csv', '--fast', '--plot u.doc',
     '--control estimators', '-o /no/such/folder/u.csv', '-o tests', "-o $example" )
 {
@@ -28,7 +30,10 @@ for my $n ( 1 .. 4 ) {
     my $csv   = expmid( 'converge', "data/problems/example$n.ini", '--steps', '10,20', '--format', 'csv', $n == 4 ? qw(--reference 10000) : () );
     my @rows  = read_table( put( 'c.csv', $csv->{out} ) );
     my @names = qw(N E_T E_inf E_1 E_U E_B zeta_U ei_L ei_U);
-    near( [ map { @{$_}{@names} } @rows ], [ map { @{$_}{@names} } @table ], 1e-6, "converge gives the report's Example $n" );
+
+    # The report's program stops iterating at 1e-10, which shows in the small errors of Example 4.
+    my $close = max( 1e-6, 1e-10 / $table[1]{E_T} );
+    near( [ map { @{$_}{@names} } @rows ], [ map { @{$_}{@names} } @table ], $close, "converge gives the report's Example $n" );
     near( $rows[1]{order_E_1}, $table[1]{E_1_order}, 1e-6, 'and its order' );
 }
 my ($row) = read_table( put( 'c.csv', expmid(qw(converge data/problems/example4.ini --steps 10 --format csv))->{out} ) );
@@ -36,25 +41,56 @@ ok( $row->{lower_final} <= $row->{E_T} && $row->{E_T} <= $row->{upper_final}, 't
 like( expmid( 'converge', $example, '--steps', '10,20' )->{out}, qr/^ +20 +1.1327e-03 +1.9513 /m, 'converge prints a table' );
 
 my $json = solve( $example, qw(--steps 10) );
-is_deeply( [ @{$json}{qw(method backend unknowns steps slope_bound)} ], [qw(midpoint spectral 99 10 given)], 'the JSON names the run' );
+is_deeply( [ @{$json}{qw(method backend unknowns steps slope_bound)} ], [qw(midpoint spectral 99 10 enclosed)], 'the JSON names the run' );
 near( [ @{$json}{qw(error_final lower_final upper_final upper_max E_U E_B zeta_U)} ],
     [ (4.3804772e-03) x 4, 6.3102741e-03, 1.1431940e-03, 5.6596626e-03 ], 2e-4, 'and has its numbers' );
 $json = solve( 'data/problems/example4.ini', qw(--method gauss2 --no-bound) );
-ok( ( all { exists $json->{$_} && !defined $json->{$_} } qw(error_final E_U E_B zeta_U lower_final upper_final upper_max slope_bound) ),
+ok( ( all { exists $json->{$_} && !defined $json->{$_} } qw(error_final E_U E_B zeta_U lower_final upper_final upper_max slope_bound proved) ),
     'what does not apply is null' );
 is( solve('data/problems/example1.ini')->{slope_bound}, 'not needed', 'a linear problem needs no slope bound' );
 $json = solve( 'data/problems/fisher-kpp.ini', qw(--steps 20) );
-is( $json->{slope_bound}, 'sampled', 'a slope that is not given is sampled' );
-ok( ( any {/singular.*shifted/} @{ $json->{notes} } ) && $json->{E_B} > 0, 'a singular A is shifted, and that is said' );
+ok( $json->{proved} && $json->{E_B} > 0 && !@{ $json->{notes} }, 'a singular A has bounds and estimators, and needs no note' );
 is( solve( $example, qw(--nodes 0.5 --steps 5) )->{E_U}, solve( $example, qw(--steps 5) )->{E_U}, 'the node 0.5 is the midpoint method' );
-ok( solve( $_, qw(--tol 1e-4) )->{upper_max} <= 1e-4, "$_ is solved to a tolerance" ) for glob 'data/problems/*.ini';
 
 my $summary = expmid( 'solve', $example, qw(--steps 10) );
 my ( $lower, $upper ) = $summary->{out} =~ /between (\S+) and (\S+)/;
 $json = solve( $example, qw(--steps 10) );
 ok( $lower <= $json->{lower_final} && $upper >= $json->{upper_final}, 'the summary rounds its bounds outward' );
-like( $summary->{out}, qr/rests on.*slope.*given/s, 'and says what they rest on' );
+like( $summary->{out}, qr/rests on.*round-off.*proved/, 'and says what they rest on' );
+near( [ $summary->{out} =~ /norm (\S+) at the end\s+u from (\S+) to (\S+)/, $summary->{out} =~ /[(](\S+) of the norm/ ],
+    [ exp(1) / sqrt 30, 0, exp(1) / 4, $upper * sqrt(30) / exp 1 ], 0.02, 'and how large the solution is, and the error beside it' );
 is( $summary->{err}, q{}, 'there is no progress without a terminal' );
+
+sub scalar_problem ( $equation, $time = 'end = 1' ) { return box_problem( "x = 0 .. 1\ncells = 2\nboundary = neumann", $equation, $time ) }
+
+sub summary_of (@arguments) { return expmid( 'solve', @arguments )->{out} =~ s/\s+/ /gr }
+
+my $tiny = scalar_problem("source = 1e-9*cos(30*t) - u\ninitial = 1e-10\nexact = 1e-10*exp(-t) + 1e-9*(cos(30*t) + 30*sin(30*t) - exp(-t))/901");
+$json = solve( $tiny, qw(--rtol 1e-6) );
+ok( $json->{error_final} <= $json->{upper_max} && $json->{upper_max} <= 1e-6 * $json->{norm_max} && !$json->{warning}, '--rtol suits a tiny solution' );
+like( summary_of( $tiny, qw(--tol 1e-3 --method midpoint) ), qr/warning .* as large as the solution.*--rtol/, 'where --tol gets a warning' );
+ok( solve( $tiny, qw(--steps 2) )->{warning}, 'and so do too few steps' );
+ok( !solve( box_problem( "x = 0 .. 1\ncells = 8", 'initial = 1', 'end = 50' ) )->{warning}, 'but not a solution that decays to round-off' );
+
+# The two jumps add up to one that damps, but each is enclosed by itself.
+my $thermostat = "source = 0.2 + 2*(u < 0.5) - (u < 0.5)\ninitial = 0";
+$json = solve( scalar_problem("$thermostat\nslope_bound = 0"), qw(--tol 1e-4) );
+ok( defined $json->{proved} && !$json->{proved} && $json->{slope_bound} eq 'given', 'a bound that needs slope_bound is not proved' );
+like( summary_of( scratch('p.ini'), qw(--tol 1e-4) ), qr/\A(?!.*(?:proved|certified)).*on trust/, 'and is not called so' );
+my $jump = scalar_problem("source = u < 0.5 ? 1 : 2\ninitial = 0");
+$json = solve( $jump, qw(--steps 51) );
+ok( !defined $json->{proved} && $json->{upper_final} > 1e308 && abs( $json->{no_bound_from} - 0.5 ) < 0.05, 'a jump in u ends the bound' );
+like( summary_of( $jump, qw(--steps 51) ), qr/not a bound.*no bound from t = 0[.][45]/, 'the summary says from when' );
+refused( 1, qr/--no-bound/, 'and a tolerance fails, with advice', $jump, qw(--tol 1e-4) );
+$json = solve('data/problems/burgers.ini');
+ok( !defined $json->{proved} && !defined $json->{upper_final} && $json->{estimate_final} > 0, 'differences in the source leave an estimate' );
+refused( 1, qr/--no-bound/, 'and the same advice', 'data/problems/burgers.ini', qw(--tol 1e-4) );
+my $front = box_problem( "x = -20 .. 130\ncells = 150\nboundary = neumann", "source = u*(1 - u)\ninitial = 1/(1 + exp(x/sqrt(6)))^2", 'end = 50' );
+for my $options ( [qw(--steps 100)], [qw(--steps 1000)], [qw(--tol 1e-3 --no-bound)] ) {
+    my $result = expmid( 'solve', $front, @{$options} );
+    like( "$result->{out} $result->{err}" =~ s/\s+/ /gr, qr/Round-off.*neither.*--backend lanczos/, "round-off ahead of a front is owned up to with @{$options}" );
+}
+near( final( $front, qw(--tol 1e-3 --no-bound --backend lanczos) )->[-1], 1.6e-9, 0.05, 'and the advice is good' );
 
 $json = solve( 'data/problems/transient.ini', qw(--tol 1e-5 --method midpoint --history), scratch('h.csv') );
 my @history = read_table( scratch('h.csv') );
@@ -93,7 +129,6 @@ near( final( $file, qw(--tol 1e-10) ), [ ( 1.5 - 0.5 * exp -2 ) x 2 ], 1e-10, "M
 like( slurp( scratch('u.csv') ), qr/\Aindex,u\n1,1[.]\d{15,}\n2,/, 'a matrix problem is written by index, in full precision' );
 $json = solve( $file, qw(--tol 1e-10) );
 near( $json->{error_final}, sqrt 6, 1e-9, 'the norm is that of the mass matrix' );
-is( $json->{slope_bound}, 'sampled', 'with a full mass matrix even a given slope bound needs samples' );
 
 my $name = qq{it's "a" `echo hit` 100% \$x_1 #{\\}.ini};
 $file = put( $name, slurp($example) );
@@ -110,6 +145,23 @@ symlink put( 'target.csv', 'old' ), scratch('link.csv');
 solve( $example, '-o', scratch('link.csv') );
 ok( -l scratch('link.csv') && slurp( scratch('target.csv') ) =~ /^x,u/, 'an output is written through a link' );
 refused( 1, qr/cannot write/, 'if one output cannot be written, none is replaced', $example, qw(--history /dev/full) );
-run( qw(timeout 0.5), ( $ENV{BUILD} // 'build' ) . '/expmid', 'solve', $example, qw(--steps 1e8 --history), scratch('cut.csv') );
+run( qw(timeout 0.5), command(), 'solve', $example, qw(--steps 1e8 --history), scratch('cut.csv') );
 is_deeply( [ grep {-e} scratch('cut.csv'), glob scratch('.expmid-*') ], [], 'a run that is interrupted leaves nothing' );
+
+# From too little memory for anything but the libraries, up to enough.
+SKIP: {
+    skip 'the sanitizers need all the address space', 2 if $ENV{ASAN_OPTIONS};
+    my $large = box_problem( "x = 0 .. 1\ny = 0 .. 1\ncells = 400", "source = -u^3\ninitial = x*y", 'end = 1e-6' );
+    my @limit = ( 'sh', '-c', 'ulimit -v "$0" && OPENBLAS_NUM_THREADS=1 exec "$@"' );
+    my @ends;
+    for my $kilobytes ( map { 16_000 * $_ } 1 .. 60 ) {
+        next if !@ends && run( @limit, $kilobytes, command(), '--version' )->{status};
+        push @ends, run( @limit, $kilobytes, command(), 'solve', $large, qw(--steps 1 -o), scratch('big.vti') );
+        last if $ends[-1]{status} != 1;
+    }
+    my $enough = pop @ends;
+    ok( @ends && ( all { $_->{err} =~ /memory/ } @ends ) && $enough->{status} == 0, 'when memory runs out the command says so, with status 1' )
+        or diag $enough->{err};
+    is_deeply( [ glob scratch('.expmid-*') ], [], 'and leaves no draft' );
+}
 done_testing;

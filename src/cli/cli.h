@@ -48,7 +48,7 @@ int out_of_memory(void);
 int show_progress(expmid_solver *s, void *model);
 
 /* What to say if report.spoilt is set. */
-extern const char spoilt_advice[];
+const char *spoilt_advice(const struct model *m);
 
 /* table.c.  plot_orders prints why it fails. */
 void print_table(const struct request *r, const char *against,

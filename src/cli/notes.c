@@ -19,24 +19,30 @@ __attribute__((format(printf, 2, 3))) static void add(struct notes *notes,
   va_end(args);
 }
 
+static const char *remedy(const expmid_options *options,
+                          const expmid_report *r) {
+  if (!has_tolerance(options))
+    return has_bound(r) && !r->useless
+               ? "Take more --steps, or let --rtol choose them."
+               : "Take more --steps, or let --rtol with --no-bound choose "
+                 "them.";
+  return options->tol > 0 && r->norm > r->norm_max / 100
+             ? "--tol is absolute; --rtol is relative."
+             : "Give a smaller tolerance.";
+}
+
 static void warn_of_size(const struct outcome *o, struct notes *notes) {
-  const expmid_options *options = &o->request->options;
   const expmid_report *r = o->report;
   double error = has_bound(r) && !r->useless ? r->upper : r->estimate;
-  if (!(error >= as_large * r->norm && error > negligible * r->norm_max))
-    return;
-  const char *advice = !has_tolerance(options)
-                           ? "Take more --steps, or let --rtol choose them."
-                       : options->tol > 0 && r->norm > r->norm_max / 100
-                           ? "--tol is absolute; --rtol is relative."
-                           : "Give a smaller tolerance.";
-  add(notes, "At the end the time error %s as large as the solution. %s",
-      r->lower >= as_large * r->norm ? "is" : "may be", advice);
+  if (error >= as_large * r->norm && error > negligible * r->norm_max)
+    add(notes, "At the end the time error %s as large as the solution. %s",
+        r->lower >= as_large * r->norm ? "is" : "may be",
+        remedy(&o->request->options, r));
 }
 
 static void warn(const struct outcome *o, struct notes *notes) {
   if (o->report->spoilt || o->grid.spoilt)
-    add(notes, "%s", spoilt_advice);
+    add(notes, "%s", spoilt_advice(o->model));
   else
     warn_of_size(o, notes);
   if (o->grid.clear && o->grid.estimate > too_coarse * o->report->norm)

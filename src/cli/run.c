@@ -5,9 +5,17 @@
 #include <time.h>
 #include <unistd.h>
 
-const char spoilt_advice[] =
-    "Round-off may have grown as large as the solution, so neither the result "
-    "nor its estimate can be trusted. Try a shorter time, or a smaller domain.";
+#define SPOILT                                                                 \
+  "Round-off may have grown as large as the solution, so neither the result "  \
+  "nor its estimate can be trusted. Try a shorter time or a smaller domain"
+
+/* A transform or a solve spreads its round-off over the whole domain.  Products
+ * with A keep it small where the solution is small. */
+const char *spoilt_advice(const struct model *m) {
+  return strcmp(expmid_operator_backend(m->problem.A), "lanczos") == 0
+             ? SPOILT "."
+             : SPOILT "; or --backend lanczos, whose round-off stays local.";
+}
 
 int check_loaded(const struct model *m, int status) {
   if (status == GSL_SUCCESS) return DONE;
@@ -83,9 +91,9 @@ int show_progress(expmid_solver *s, void *model) {
 }
 
 /* The library's message cannot name an option of the command. */
-static void advise(const expmid_report *r, int status) {
+static void advise(const struct model *m, const expmid_report *r, int status) {
   if (r->spoilt)
-    (void)fprintf(stderr, "expmid: %s\n", spoilt_advice);
+    (void)fprintf(stderr, "expmid: %s\n", spoilt_advice(m));
   else if (status == GSL_ETOL && (r->lost || r->useless))
     (void)fputs("expmid: with --no-bound the tolerance limits an estimate of "
                 "the error instead\n",
@@ -99,6 +107,6 @@ int check_run(const struct model *m, const expmid_solver *s, int status) {
   if (status == GSL_EOF) return FAILED;
   if (!s) return out_of_memory();
   complain(m, solver_cause(s), expmid_solver_message(s));
-  advise(expmid_solver_report(s), status);
+  advise(m, expmid_solver_report(s), status);
   return status == GSL_EDOM || status == GSL_EINVAL ? BAD_INPUT : FAILED;
 }

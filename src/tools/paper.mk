@@ -8,7 +8,7 @@ EXAMPLES := example1 example2 example3 example4
 TABLES   := $(EXAMPLES) as-run printed control quartic counterexample corollary parabola \
             bounds orders tolerances adaptive
 DERIVED  := beside headlines audit effectivity
-INPUTS   := build/paper/transcript.txt build/paper/example.c $(wildcard data/problems/*.ini)
+INPUTS   := build/paper/example.c $(wildcard data/problems/*.ini)
 -include $(wildcard src/*/report.mk)
 
 # What the tests read, and the last lines of `make check`.
@@ -73,11 +73,6 @@ build/paper/paper.tex: $(WEB)
 	@$(NEED) noweave
 	@mkdir -p $(@D)
 	cat $(WEB) | noweave -delay -index > $@
-
-SHOWN := expmid solve example4.ini --steps 10
-build/paper/transcript.txt: $(B)/expmid data/problems/example4.ini
-	@mkdir -p $(@D)
-	(echo '$$ $(SHOWN)' && cd data/problems && ../../$(B)/$(SHOWN)) > $@
 
 build/paper/example.c: README.md
 	@mkdir -p $(@D)
