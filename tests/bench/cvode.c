@@ -21,7 +21,7 @@
 #define SUN_COMM_NULL NULL
 #endif
 
-enum { MOST_CG = 5000, MOST_GMRES = 20, MOST_STEPS = 1000000, KLU_AMD = 0 };
+enum { MOST_CG = 5000, MOST_GMRES = 10, MOST_STEPS = 1000000, KLU_AMD = 0 };
 
 struct run {
   struct peer p;

@@ -14,19 +14,15 @@ my $TARGET = 1e-6;
 my $DOUBT  = $TARGET / 100;    # how far CVODE may stay from the reference
 local $ENV{OMP_NUM_THREADS} = 1;
 
-# CVODE tuned with FFTW, as it comes, and as it comes for problems that are not
-# stiff.  The likeliest solver is first, so that the others can be cut short.
+# CVODE tuned with FFTW, and as it comes.  The likeliest solver is first, so that
+# the others can be cut short.
 my %SOLVERS = (
     box    => { tuned => [qw(bdf-cg-fftw bdf-cg-fftw-measure)], plain => [qw(bdf-cg bdf-klu)] },
     matrix => { plain => [qw(bdf-cg bdf-klu)] },
-    system => {
-        tuned => [qw(bdf-gmres-fftw bdf-gmres-fftw-measure)],
-        plain => [qw(bdf-gmres)],
-        adams => [qw(adams-fixed adams-gmres)]
-    },
+    system => { tuned => [qw(bdf-gmres-fftw bdf-gmres-fftw-measure)], plain => [qw(bdf-gmres adams-gmres adams-fixed)] },
 );
 my @OURS  = qw(proved unproved);
-my @PEERS = qw(tuned plain adams);
+my @PEERS = qw(tuned plain);
 
 begin( \@ARGV );
 my $alone  = any { $_ eq 'ours' } @ARGV;
