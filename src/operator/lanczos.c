@@ -35,7 +35,6 @@ int lanczos_decompose(expmid_operator *A, const struct flow *f, size_t m) {
     least = fmin(least, L->T.theta[l]), most = fmax(most, L->T.theta[l]);
   if (P && !P->balanced) most = fmax(most, P->coupling);
   L->noise = A->rounding * most * sqrt(A->heaviest / A->lightest);
-  A->noise = fmax(A->noise, L->noise);
   double floor = !P ? 0 : P->trusted ? -pencil_leeway(P) : fmin(P->proved, 0);
   if (least < floor - beyond_doubt * L->noise - unnoticed / f->k)
     return fail(A, GSL_EINVAL, "the operator is not positive semidefinite");

@@ -19,7 +19,6 @@ int operator_attach(expmid_operator *A, expmid_backend backend) {
   struct pencil *P = A->pencil;
   TRY(pencil_check(P));
   A->mass = P->mass, A->lightest = P->lightest, A->heaviest = P->heaviest;
-  A->skew = sqrt(A->heaviest / A->lightest);
   A->trusted = P->trusted;
   if (backend == EXPMID_AUTO) backend = choose(A->pencil);
   if (backend == EXPMID_DENSE) return dense_attach(A);
@@ -42,9 +41,8 @@ int operator_begin(expmid_operator *A, size_t n, expmid_backend backend) {
                  "diffusion");
   A->n = A->size = A->points = n;
   A->species = 1;
-  A->lightest = A->heaviest = A->skew = 1;
+  A->lightest = A->heaviest = 1;
   A->rounding = 8 * DBL_EPSILON;
-  A->drift = 4 * DBL_EPSILON;
   A->work = pool_vector(&A->pool, n);
   return A->pool.failed ? GSL_ENOMEM : GSL_SUCCESS;
 }

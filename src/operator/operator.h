@@ -54,15 +54,14 @@ struct expmid_operator {
    * times the sum of mass[i] v[i]^2.  Both are 1 if the mass is diagonal.  An
    * entry of mass 0 is no unknown: enter ignores it, and leave makes it 0. */
   double *mass, lightest, heaviest;
-  double lambda_1,
-      shift;          /* no eigenvalue is below lambda_1, which may be < 0 */
+  double lambda_1;    /* no eigenvalue is below it, and it may be < 0 */
+  double shift;       /* 0, or if A may be singular, what makes it definite */
   double rounding;    /* relative, of one change of coordinates */
-  bool trusted;       /* lambda_1 is the caller's word, and not proved */
+  bool trusted;       /* lambda_1 is taken on trust */
   bool grounded;      /* operator_ground has made all those final */
   struct fault fault; /* of the latest failure */
 
   /* The rest is for the back ends. */
-  double skew, drift, noise;
   struct grid *grid;     /* a box's */
   struct pencil *pencil; /* the matrices K and M, where A = M^-1 K */
   int (*apply)(const double *v, double *Av, void *params); /* or a callback */
@@ -80,7 +79,7 @@ int operator_sparse(expmid_operator **A, const gsl_spmatrix *K,
                     struct fault *fault);
 
 /* Finds what only a bound or an estimator needs, which may cost a factorisation
- * or two.  `mass` is ready without it. */
+ * or two: lambda_1 and shift. */
 int operator_ground(expmid_operator *A);
 
 static inline int fail(expmid_operator *A, int status, const char *why) {

@@ -48,7 +48,6 @@ int lanczos_attach(expmid_operator *A) {
   struct lanczos *L = A->own = pool_take(&A->pool, 1, sizeof *L);
   if (!L) return GSL_ENOMEM;
   A->backend = &lanczos;
-  A->drift = 16 * DBL_EPSILON;
   L->kept = vectors_to_keep(A->n);
   L->terms = pool_take(&A->pool, L->kept + 1, sizeof *L->terms);
   L->basis = pool_vector(&A->pool, padded(A->n) * (L->kept + 3));

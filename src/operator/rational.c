@@ -303,7 +303,6 @@ int rational_attach(expmid_operator *A) {
   struct rational *B = A->own = pool_take(&A->pool, 1, sizeof *B);
   if (!B) return GSL_ENOMEM;
   A->backend = &rational;
-  A->drift = 480 * DBL_EPSILON;
   projection_init(&B->projection, &B->space, &A->pool);
   return space_init(&B->space, A->pencil);
 }

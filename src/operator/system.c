@@ -149,8 +149,6 @@ static int ground(expmid_operator *A) {
     A->lightest = fmin(A->lightest, part->lightest);
     A->heaviest = fmax(A->heaviest, part->heaviest);
     A->rounding = fmax(A->rounding, part->rounding);
-    A->drift = fmax(A->drift, part->drift);
-    A->noise = fmax(A->noise, part->noise);
   }
   for (size_t s = 0; s < A->species; s++) A->parts[s]->shift = A->shift;
   A->grounded = true;
