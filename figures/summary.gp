@@ -4,7 +4,7 @@ if (png) {
   set terminal pngcairo size 960,300 font 'sans,10' linewidth 1.8 pointscale 3
   set output out
 } else {
-  eval figure(5)
+  eval figure(4.8)
 }
 set multiplot layout 1, 3 margins 0.06, 0.99, 0.18, 0.89 spacing 0.075
 
@@ -18,8 +18,8 @@ set xtics ('1' 18, '2' 54, '3' 90, '4' 120) scale 0
 set xlabel 'example'
 set key top left samplen 0.5
 apart(name) = abs(column(name) / column('printed') - 1) + 1e-7
-plot 'tables/printed.csv' using 0:(apart('stated')) with points linetype 2 pointtype 6 pointsize 0.24 title 'as stated', \
-  '' using 0:(apart('inferred')) with points linetype 1 pointsize 0.14 title 'as inferred'
+plot 'tables/printed.csv' using 0:(apart('stated')) with points linetype 2 pointtype 6 pointsize 0.3 title 'as stated', \
+  '' using 0:(apart('inferred')) with points linetype 1 pointsize 0.17 title 'as inferred'
 
 set title 'Counterexample: left over right'
 unset logscale y
