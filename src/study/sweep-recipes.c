@@ -15,7 +15,7 @@ const struct recipe recipes[] = {
      .diffusion = "[1e-3,0.1]"},
     {LONG_TIMES, .source = "u*(1 - u)*(u - {0.1,0.5})", "1/(1 + exp(20*X - 8))",
      "[30,1000]", .diffusion = "[1e-3,0.03]"},
-    {LONG_TIMES, .source = "{0.5,2}*exp(u) - {4,6}*u", "0", "[20,1e4]"},
+    {LONG_TIMES, .source = "{0.5,1.45}*exp(u) - {4,6}*u", "0", "[20,1e4]"},
     {LONG_TIMES, .source = "u*(1 + {0,3}*sin(t) - u)", POSITIVE, "[20,200]"},
     {LONG_TIMES, .source = "-u^(:2;3;4:)", POSITIVE, "[100,1e8]"},
 

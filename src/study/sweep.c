@@ -11,7 +11,9 @@ static void draw_options(struct task *task, gsl_rng *rng) {
   static const enum request requests[] = {
       PLAIN_TOL, PLAIN_TOL,   PLAIN_TOL,    PLAIN_TOL, NAMED_TOL,
       NO_BOUND,  EQUAL_STEPS, UNEVEN_STEPS, CALLBACKS, EQUAL_STEPS};
-  enum request request = task->request = requests[below(rng, COUNT(requests))];
+  enum request request = requests[below(rng, COUNT(requests))];
+  if (request == CALLBACKS && task->problem.species > 1) request = NO_BOUND;
+  task->request = request;
   expmid_options *o = &task->options;
   *o = (expmid_options){.no_estimators = true, .no_bound = request == NO_BOUND};
   size_t method = below(rng, METHODS);
