@@ -6,7 +6,7 @@
 #include "study/study.h"
 
 enum { N = SWEEP_ENTRIES, MOST_STAGES = 8, ORDER = N * MOST_STAGES };
-enum { MOST_ATTEMPTS = 60000, MOST_EVENTS = 1500, MOST_NEWTON = 24 };
+enum { MOST_ATTEMPTS = 30000, MOST_EVENTS = 1500, MOST_NEWTON = 24 };
 
 struct truth {
   const struct sample *p;
@@ -21,6 +21,7 @@ struct truth {
   size_t n, band;
   real x[N][3], A[N][N], mass[N], per_flux[N], load[N];
   bool fixed[N];
+  real inverse[N][N], row_sum[N], scale[SWEEP_SPECIES]; /* of M; of K */
 
   size_t s, attempts, events;
   real tol, c[MOST_STAGES + 1], D[MOST_STAGES + 1][MOST_STAGES + 1];
@@ -77,28 +78,30 @@ static void lay_out_box(struct truth *T) {
   }
 }
 
-/* M^-1 K and M^-1 load, by Gauss and Jordan. */
+/* Inverts M, by Gauss and Jordan. */
 static void lay_out_matrices(struct truth *T) {
   const struct sample *p = T->p;
   size_t n = p->nodes;
-  static real rows[N][2 * N + 1];
-  for (size_t i = 0; i < n; i++) {
-    for (size_t j = 0; j < n; j++)
-      rows[i][j] = p->M[i][j], rows[i][n + j] = p->K[i][j];
-    rows[i][2 * n] = p->load[i];
-  }
+  static real rows[N][2 * N];
+  for (size_t i = 0; i < n; i++)
+    for (size_t j = 0; j < n; j++) {
+      rows[i][j] = p->M[i][j], rows[i][n + j] = i == j;
+      T->row_sum[i] += p->K[i][j];
+    }
   for (size_t k = 0; k < n; k++)
     for (size_t i = 0; i < n; i++) {
       real factor = i == k ? 0 : rows[i][k] / rows[k][k];
-      for (size_t j = 0; j <= 2 * n; j++) rows[i][j] -= factor * rows[k][j];
+      for (size_t j = 0; j < 2 * n; j++) rows[i][j] -= factor * rows[k][j];
     }
-  for (size_t s = 0; s < p->species; s++) {
-    real factor = p->species > 1 ? formula_at(p->of[s].diffusion, T->x[0]) : 1;
-    for (size_t i = 0; i < n; i++)
-      for (size_t j = 0; j < n; j++)
-        T->A[s * n + i][s * n + j] = factor * rows[i][n + j] / rows[i][i];
-  }
-  for (size_t i = 0; i < n; i++) T->load[i] = rows[i][2 * n] / rows[i][i];
+  for (size_t s = 0; s < p->species; s++)
+    T->scale[s] = p->species > 1 ? formula_at(p->of[s].diffusion, T->x[0]) : 1;
+  for (size_t i = 0; i < n; i++)
+    for (size_t k = 0; k < n; k++) {
+      real entry = T->inverse[i][k] = rows[i][n + k] / rows[i][i];
+      T->load[i] += entry * p->load[k];
+      for (size_t e = 0; e < T->n; e++)
+        T->A[e / n * n + i][e] += T->scale[e / n] * entry * p->K[k][e % n];
+    }
 }
 
 /* b = all but -A u, except that a fixed entry of u gets its value, and b 0. */
@@ -124,24 +127,35 @@ static void sources(struct truth *T, real t, real *u, real *b) {
   }
 }
 
-/* f = u' at the state T->u + z.  Returns the size of the terms of A u. */
-static real slope(struct truth *T, real t, const real *z, real *f) {
-  size_t nodes = T->p->nodes;
-  real u[N] = {0}, terms = 0;
+/* Each takes A u from f, for one species.  They multiply differences of u, so
+ * that a huge A makes no noise where u is level. */
+static void diffuse_on_box(const struct truth *T, size_t s, const real *u,
+                           real *f) {
+  size_t n = T->p->nodes, reach = T->band / T->p->species;
+  for (size_t i = 0; i < n; i++)
+    for (size_t j = i > reach ? i - reach : 0; j < n && j <= i + reach; j++)
+      if (!T->fixed[i]) f[i] -= T->A[s * n + i][s * n + j] * (u[j] - u[i]);
+}
+
+static void diffuse_by_matrices(const struct truth *T, size_t s, const real *u,
+                                real *f) {
+  size_t n = T->p->nodes;
+  for (size_t k = 0; k < n; k++) {
+    real Ku = T->row_sum[k] * u[k];
+    for (size_t j = 0; j < n; j++)
+      if (T->p->K[k][j] != 0) Ku += T->p->K[k][j] * (u[j] - u[k]);
+    for (size_t i = 0; i < n; i++) f[i] -= T->inverse[i][k] * T->scale[s] * Ku;
+  }
+}
+
+/* f = u' at the state T->u + z. */
+static void slope(struct truth *T, real t, const real *z, real *f) {
+  real u[N];
   for (size_t e = 0; e < T->n; e++) u[e] = T->u[e] + z[e];
   sources(T, t, u, f);
-  for (size_t e = 0; e < T->n; e++) {
-    size_t i = e % nodes, reach = T->band / T->p->species;
-    if (T->fixed[i]) continue;
-    real base = T->p->dimension ? u[e] : 0;
-    for (size_t j = i > reach ? i - reach : 0; j < nodes && j <= i + reach;
-         j++) {
-      real term = T->A[e][e - i + j] * (u[e - i + j] - base);
-      f[e] -= term;
-      if (fabsl(term) > terms) terms = fabsl(term);
-    }
-  }
-  return terms;
+  for (size_t s = 0, at = 0; s < T->p->species; s++, at += T->p->nodes)
+    (T->p->dimension ? diffuse_on_box : diffuse_by_matrices)(T, s, u + at,
+                                                             f + at);
 }
 
 static real largest(const struct truth *T, const real *v) {
@@ -289,14 +303,13 @@ static real solve(const struct truth *T, real v[][N]) {
   return most;
 }
 
-/* h u' - Z' at node i of the step.  Returns the size of its terms. */
-static real defect(struct truth *T, real h, size_t i, real *out) {
-  real terms = slope(T, T->t + T->c[i] * h, T->Z[i], out);
+/* h u' - Z' at node i of the step. */
+static void defect(struct truth *T, real h, size_t i, real *out) {
+  slope(T, T->t + T->c[i] * h, T->Z[i], out);
   for (size_t e = 0; e < T->n; e++) {
     out[e] *= h;
     for (size_t j = 1; j <= T->s; j++) out[e] -= T->D[i][j] * T->Z[j][e];
   }
-  return h * terms;
 }
 
 /* Finds the stages, and returns the effect of the defect at the step's start,
@@ -308,14 +321,12 @@ static real attempt(struct truth *T, real h) {
   differentiate(T, T->t + h / 2);
   factor(T, h);
   for (int round = 0;; round++) {
-    real terms = 0;
-    for (size_t i = 1; i <= T->s; i++)
-      terms = fmaxl(terms, defect(T, h, i, change[i]));
+    for (size_t i = 1; i <= T->s; i++) defect(T, h, i, change[i]);
     real moved = solve(T, change);
     for (size_t i = 1; i <= T->s; i++)
       for (size_t e = 0; e < T->n; e++) T->Z[i][e] += change[i][e];
     real scale = fmaxl(size, largest(T, T->Z[T->s]));
-    real noise = LDBL_EPSILON * (scale + fminl(terms, 1e9L * scale));
+    real noise = LDBL_EPSILON * scale;
     allowed = T->tol * scale + 64 * noise + LDBL_MIN;
     if (!isfinite(moved) || round == MOST_NEWTON) return INFINITY;
     if (moved <= LDBL_EPSILON * scale) break;
