@@ -59,7 +59,7 @@ static void multiply_line(const struct search *S, size_t i, const double *v,
     }
 }
 
-static void multiply(const struct search *S, const double *v, double *out) {
+void search_multiply(const struct search *S, const double *v, double *out) {
   const expmid_operator *A = S->A;
   if (A->pencil) {
     pencil_multiply(A->pencil->K, v, out);
@@ -76,7 +76,7 @@ static void refresh(struct search *S) {
   double square = weighted_dot(n, S->A->mass, S->psi, S->psi);
   double scale = 1 / sqrt(square);
   for (size_t i = 0; i < n; i++) S->psi[i] = scale * fabs(S->psi[i]);
-  multiply(S, S->psi, S->A_psi);
+  search_multiply(S, S->psi, S->A_psi);
 }
 
 static void start_afresh(struct search *S) {
@@ -227,7 +227,7 @@ static double energy(const struct state *s, struct products v, double p_one) {
  * Then p is turned as well, so that the two stay orthogonal. */
 static void turn(struct search *S, struct state *s) {
   size_t n = S->A->size;
-  multiply(S, S->p, S->A_p);
+  search_multiply(S, S->p, S->A_p);
   struct products p = products_of(S, s, S->p);
   double length = sqrt(p.p), along = energy(s, p, p.one) / p.p;
   double across = energy(s, products_of(S, s, S->psi), p.one) / length;

@@ -28,6 +28,8 @@ static inline double search_diagonal(const struct search *S, size_t i) {
 /* Whether A is such an operator. */
 bool search_suits(const expmid_operator *A);
 void search_init(struct search *S, expmid_operator *A, struct pool *pool);
+/* out = A v, at the nodes.  It is not v. */
+void search_multiply(const struct search *S, const double *v, double *out);
 /* ((J - A) psi, psi) */
 double search_quotient(const struct search *S, const double *J);
 /* Improves psi until no ((J - A) psi)[i] / psi[i] is more than a tolerance

@@ -78,7 +78,8 @@ static double number(const struct sample *p, const char *form, gsl_rng *rng) {
 /* One problem in eight is larger than the rest. */
 static size_t room_for_nodes(const struct sample *p, gsl_rng *rng) {
   enum { LARGE = 64 };
-  return below(rng, 8) == 0 ? LARGE / p->species : (p->species > 1 ? 6 : 12);
+  return below(rng, 8) == 0 || p->recipe->large ? LARGE / p->species
+                                                : (p->species > 1 ? 6 : 12);
 }
 
 static void draw_box(struct sample *p, gsl_rng *rng) {
@@ -86,6 +87,7 @@ static void draw_box(struct sample *p, gsl_rng *rng) {
   size_t room = room_for_nodes(p, rng);
   p->dimension = room >= 27 ? 1 + (int)below(rng, 3)
                             : 1 + (room >= 9 && below(rng, 4) == 0);
+  if (r->large) p->dimension = 1;
   size_t most = (size_t)(pow((double)room, 1.0 / p->dimension) + 1e-9) - 1;
   bool mixed = below(rng, 4) == 0;
   size_t kind = below(rng, 3);

@@ -32,6 +32,7 @@ enum family {
 struct recipe {
   enum family family;
   bool insulated; /* no side is fixed */
+  bool large;     /* a line of many cells */
   bool bell;      /* something of width B happens at the time A */
   bool fast;      /* something of width A / B comes again and again */
   const char *source, *initial; /* of each species in turn, divided by @ */

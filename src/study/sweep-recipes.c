@@ -18,6 +18,8 @@ const struct recipe recipes[] = {
     {LONG_TIMES, .source = "{0.5,1.45}*exp(u) - {4,6}*u", "0", "[20,1e4]"},
     {LONG_TIMES, .source = "u*(1 + {0,3}*sin(t) - u)", POSITIVE, "[20,200]"},
     {LONG_TIMES, .source = "-u^(:2;3;4:)", POSITIVE, "[100,1e8]"},
+    {LONG_TIMES, .source = "u - u^3", "0.9*sin({10,25}*X + {0,12}*X^2)",
+     "[50,500]", .diffusion = "[3e-4,1.5e-3]", .large = true},
 
     {TINY_AND_HUGE, .source = "{-1,2}*u - A*(u/A)^3", "A*cos({1,9}*X)",
      .a = "(:[1e-120,1e-3];[1e3,1e120]:)", .drive = "A*" WAVE, .size = "A"},

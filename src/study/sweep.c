@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 /* A longer run is stopped, and counts as refused. */
-enum { MOST_NODES = 20000, TOO_LONG = -99 };
+enum { MOST_NODES = 10000, TOO_LONG = -99 };
 
 static void draw_options(struct task *task, gsl_rng *rng) {
   static const enum request requests[] = {
@@ -25,7 +25,7 @@ static void draw_options(struct task *task, gsl_rng *rng) {
   }
   if (request == NAMED_TOL) {
     o->method = methods[method];
-    digits = fmin(digits, 2.5 + (double)method);
+    digits = fmin(digits, 2.2 + (double)method);
   }
   o->tol = pow(10, -between(rng, 2, digits));
   if (below(rng, 8) == 0)
