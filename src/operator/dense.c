@@ -14,7 +14,8 @@ struct dense {
 
 static void enter(expmid_operator *A, const double *u, double *v) {
   const struct dense *D = A->own;
-  pencil_mass(A->pencil, u, D->work[0]);
+  memcpy(D->work[1], u, A->n * sizeof *u); /* u may lack the padding */
+  pencil_mass(A->pencil, D->work[1], D->work[0]);
   for (size_t j = 0; j < A->n; j++)
     v[j] = weighted_dot(A->n, NULL, D->q[j], D->work[0]);
 }
