@@ -155,8 +155,10 @@ static double from_file(const struct piece_case *c, double *error) {
   return bound;
 }
 
+/* The error is itself computed, to a few units in the last place. */
 static void holds(const char *term, double bound, double error, double within) {
-  ok(error > 0 && error <= bound && bound <= within * error && isfinite(bound),
+  ok(error > 0 && error * (1 - 8 * DBL_EPSILON) <= bound &&
+         bound <= within * error && isfinite(bound),
      "%s: the bound is %.4g times the error", term, bound / error);
 }
 
