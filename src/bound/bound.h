@@ -3,6 +3,7 @@
 #ifndef BOUND_H
 #define BOUND_H
 
+#include "bound/comparison.h"
 #include "bound/rate.h"
 #include "bound/tube.h"
 
@@ -20,6 +21,7 @@ struct bound {
   double rho;    /* of the ellipse that served last */
   double sliver; /* of time at either end, in which a break may lie */
   struct rate *rate;
+  struct comparison *comparison; /* or NULL; every piece booked must be kept */
   struct slope_range J;
   double *centre, *reach, *lo, *hi, *margin, *barrier, *E, *out[2];
 };
@@ -38,6 +40,7 @@ struct piece {
   double eta, allowance;
   struct gains gains;
   double a;
+  bool sparing;   /* to be aimed below its round-off, if need be */
   bool forced;    /* to be taken, whatever it costs */
   bool may_trust; /* slope_bound, if the slope cannot be enclosed */
 
@@ -78,8 +81,7 @@ struct gains steady_gains(double a, double k, size_t m);
 /* Examines the step that the stepper has just taken, and spoils its b.  If the
  * ratio is above 1, the tube and the growth are not worked out. */
 int bound_piece(struct bound *b, struct piece *piece);
-void book(struct account *account, const struct piece *piece, double k,
-          size_t m);
+void book(const struct bound *b, struct account *now, const struct piece *piece);
 
 /* examine.c: slopes, on the part from c0 to c1 of a tube of this width, into
  * b->J.  It sets centre and reach, and the tube in lo and hi. */

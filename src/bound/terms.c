@@ -70,8 +70,8 @@ int find_terms(struct bound *b, struct piece *piece) {
   piece->slivers = find_slivers(b);
   find_errors(b, piece);
   TRY(find_between(b, piece));
-  double cost = added(piece, piece->gains);
-  double floor = round_off(piece, piece->gains, 1);
+  double cost = effect(piece->gains, exact_N(piece)) + piece->error;
+  double floor = effect(piece->gains, rounded_N(piece)) + piece->rounding + piece->slivers;
   double allowed = fmax(piece->allowance, FLOOR_MARGIN * floor);
   double by_head = effect(piece->gains, piece->sampled);
   if (samples_ends(b)) by_head += 2 * effect(piece->gains, piece->E);
@@ -80,8 +80,9 @@ int find_terms(struct bound *b, struct piece *piece) {
   piece->tube = isfinite(cost + floor) ? OPEN : UNBOUNDED;
   piece->ratio = piece->tube == UNBOUNDED ? INFINITY : times(cost, 1 / allowed);
   /* What may be noise must not hold the length down. */
-  if (lasting < floor) lasting /= FLOOR_MARGIN;
-  piece->truncation = times(lasting, 1 / allowed);
+  double aimed = piece->sparing ? fmax(piece->allowance, floor / 2) : allowed;
+  if (lasting < (piece->sparing ? floor / (2 * FLOOR_MARGIN) : floor)) lasting /= FLOOR_MARGIN;
+  piece->truncation = times(lasting, 1 / aimed);
   if (piece->forced && piece->tube == OPEN) piece->ratio = 0;
   return GSL_SUCCESS;
 }
@@ -123,4 +124,11 @@ void note_growth(struct account *now, const struct piece *piece, double k) {
   now->a = piece->a;
   now->mu = fmax(now->mu, piece->mu);
   now->trusted |= piece->trusted;
+}
+
+void reduce(struct account *now, double eta) {
+  if (!(eta < now->eta)) return;
+  double part = eta / now->eta;
+  now->eta = eta, now->floor *= part, now->estimate *= part;
+  now->rise = fmax(1, now->rise * part);
 }

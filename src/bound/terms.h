@@ -13,6 +13,8 @@ int find_terms(struct bound *b, struct piece *piece);
 /* From the slopes in hand: a rate, and the part of it due to their width. */
 int find_rate(struct bound *b, struct piece *piece, double *a, double *blur);
 size_t parts_for(const struct bound *b, double blur);
+/* Takes a better bound, if it is one, and scales the rest of the account. */
+void reduce(struct account *now, double eta);
 void note_growth(struct account *now, const struct piece *piece, double k);
 
 /* Nothing stays nothing, and what has overflowed stays infinite. */
@@ -30,17 +32,19 @@ static inline void keep_worst(struct growth *worst, struct growth g) {
                            fmax(worst->second, g.second)};
 }
 
-/* What a piece adds to eta in exact arithmetic, and by round-off. */
-static inline double added(const struct piece *piece, struct gains gains) {
-  return effect(gains, piece->sampled) + 2 * effect(gains, piece->E) +
-         times(piece->gap, effect(gains, piece->Lambda)) + piece->error;
+/* a + factor b */
+static inline struct parts plus(struct parts a, double factor, struct parts b) {
+  return (struct parts){a.soft + times(factor, b.soft),
+                        a.stiff + times(factor, b.stiff)};
 }
 
-static inline double round_off(const struct piece *piece, struct gains gains,
-                               double peak) {
-  return effect(gains, piece->noise) +
-         times(piece->wobble, effect(gains, piece->Lambda)) + piece->rounding +
-         times(piece->slivers, peak);
+/* N of the theorem: in exact arithmetic, and what round-off adds. */
+static inline struct parts exact_N(const struct piece *piece) {
+  return plus(plus(piece->sampled, 2, piece->E), piece->gap, piece->Lambda);
+}
+
+static inline struct parts rounded_N(const struct piece *piece) {
+  return plus(piece->noise, piece->wobble, piece->Lambda);
 }
 
 /* Whether anything that the bound uses depends on the width of the tube. */

@@ -31,6 +31,8 @@ struct companion {
   struct stepper stepper;
   struct bound bound;
   enum rigour rigour; /* until the bound is hopeless */
+  bool sparing;       /* of round-off, which has come near the tolerance */
+  struct comparison comparison;
   bool level;         /* an estimate leaves growth out */
   /* At the latest node, and where the pieces since then have led; `from` is one
    * of the two.  So a rejected step leaves no trace. */
@@ -49,6 +51,8 @@ int companion_restart(struct companion *Z, const double *initial, bool first);
 /* Goes back to the latest node; or makes a node of where the pieces have led. */
 void companion_rewind(struct companion *Z);
 void companion_accept(struct companion *Z);
+/* Makes the later passes sparing; with a comparison, if Z is the answer. */
+int companion_spare(struct companion *Z, bool is_answer);
 void lose_bound(struct companion *Z, const char *why, bool hopeless);
 
 /* One piece toward `stop`; or from the latest node, as many as reach it. */

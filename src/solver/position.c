@@ -17,7 +17,8 @@ int companion_restart(struct companion *Z, const double *initial, bool first) {
   const expmid_problem *p = &st->B->problem;
   double size = norm(p->A, initial), eta = p->A->rounding * size;
   Z->known_peak = first ? 0 : fmax(Z->known_peak, Z->next.peak);
-  if (first) Z->record.count = 0;
+  if (first) Z->record.count = 0, Z->sparing = false, Z->bound.comparison = NULL;
+  if (Z->bound.comparison) comparison_restart(Z->bound.comparison, eta);
   foresee(&Z->forecast, &Z->record);
   mark(&Z->record, p->start, 0);
   stepper_reset(st);
@@ -46,6 +47,19 @@ void companion_accept(struct companion *Z) {
   exchange(&Z->Z, &Z->ahead);
   Z->now = Z->next;
   Z->from = Z->Z;
+}
+
+int companion_spare(struct companion *Z, bool is_answer) {
+  struct stepper *st = &Z->stepper;
+  const expmid_problem *p = &st->B->problem;
+  Z->sparing = true;
+  if (!is_answer || Z->rigour != ENCLOSED || !st->B->local ||
+      !comparison_suits(p->A, span_of(p)))
+    return GSL_SUCCESS;
+  if (!Z->comparison.w) comparison_init(&Z->comparison, p->A, st->pool);
+  if (st->pool->failed) return fail(p->A, GSL_ENOMEM, "memory ran out");
+  Z->bound.comparison = &Z->comparison;
+  return GSL_SUCCESS;
 }
 
 void lose_bound(struct companion *Z, const char *why, bool hopeless) {
@@ -84,6 +98,7 @@ int try_piece(struct companion *Z, double t1, double allowance,
   *piece = (struct piece){at->lost ? 0 : at->account.eta, allowance,
                           steady_gains(fmin(a, 0), k, st->rule.m), a,
                           .mu = -INFINITY};
+  piece->sparing = Z->sparing;
   piece->forced = too_short(p, at->t, k) && k * st->slopes.Lambda < slow_slope;
   piece->may_trust =
       p->slope_bound && p->A->species == 1 &&
@@ -107,20 +122,20 @@ static bool rate_is_sharp(const struct companion *Z) {
 int keep_piece(struct companion *Z, const struct piece *piece) {
   struct stepper *st = &Z->stepper;
   struct position *at = &Z->next;
-  struct account account = at->account;
   size_t last = st->rule.m - 1;
-  book(&account, piece, st->k, st->rule.m);
-  double slack = at->lost ? loosest_estimate * at->peak : account.eta;
+  double slack = at->lost ? loosest_estimate * at->peak
+                          : at->account.eta + effect(piece->gains, piece->sampled) +
+                                2 * effect(piece->gains, piece->E);
   TRY(rhs_check(st->B, st->t + st->rule.c[last] * st->k, st->Z[last],
                 2 * (slack + piece->stray), false));
   exchange(&Z->ahead, &st->end);
   Z->from = Z->ahead;
-  at->account = account, at->t = st->B->t1, at->pieces++;
+  book(&Z->bound, &at->account, piece);
+  at->t = st->B->t1, at->pieces++;
   at->allowance = piece->allowance;
   at->peak = fmax(at->peak, norm(st->B->problem.A, Z->ahead));
-  at->spoilt |= rate_is_sharp(Z) && account.floor > spoilt_part * at->peak &&
-                account.gronwall > useless_growth;
-  mark(&Z->record, at->t, account.log_growth);
+  at->spoilt |= rate_is_sharp(Z) && at->account.floor > spoilt_part * at->peak && at->account.gronwall > useless_growth;
+  mark(&Z->record, at->t, at->account.log_growth);
   return GSL_SUCCESS;
 }
 

@@ -30,10 +30,11 @@ int look_for_hope(expmid_solver *s, double before) {
   if (s->mode != BY_ESTIMATORS && is_bounded(s) && s->Z->now.hopeless &&
       pass->floor <= tol)
     return refuse_bound(s);
-  bool again = s->report.passes > 1;
-  if (pass->floor > tol && (pass->near_floor || s->report.passes > 2))
+  bool spared = s->Z && s->Z->sparing;
+  bool steady = !(s->report.gronwall > useless_growth);
+  if (pass->floor > tol && (spared || steady) && (pass->near_floor || s->report.passes > 2))
     return cannot_meet(s, "round-off alone exceeds it");
-  if (pass->near_floor && again && pass->measured < tol)
+  if (pass->near_floor && spared && pass->measured < tol)
     return cannot_meet(s, "round-off comes too near to it");
   bool apart = pass->measured > tol && pass->measured > before / 2 &&
                s->strictness < most_gain;
@@ -74,6 +75,8 @@ int tighten(expmid_solver *s) {
     if (s->report.steps == 0) s->report.passes--;
     return enter_mode(s, TWINS);
   }
+  if (s->Z && !s->Z->sparing && near_floor * s->pass.floor > tol)
+    TRY(companion_spare(s->Z, s->mode == ALONE));
   if (s->mode == TWINS) tighten_companion(s, twin_estimate_share / measured);
   if (s->mode == ALONE) tighten_companion(s, 1 / eta);
   if (Z_is_answer(s)) return GSL_SUCCESS;
