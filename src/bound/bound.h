@@ -19,6 +19,7 @@ struct bound {
   enum rigour rigour;
   bool level;    /* an estimate that leaves growth out */
   double rho;    /* of the ellipse that served last */
+  bool singular; /* some disc has been infinite */
   double sliver; /* of time at either end, in which a break may lie */
   struct rate *rate;
   struct comparison *comparison; /* or NULL; every piece booked must be kept */

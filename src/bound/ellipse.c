@@ -4,6 +4,8 @@
 /* E is good enough at this part of the allowance.  Otherwise rho - 1 is moved
  * by the factor `stride`, between the two limits, while that gains `progress`. */
 static const double enough = 0.1, stride = 2.5, progress = 1.5;
+/* For a smooth formula, real ranges can help only if E is this far off. */
+static const double far_off = 1e4;
 static const double least_rho = 1.2, most_rho = 1e4;
 
 static double cost_of(const struct bound *b, struct piece *piece) {
@@ -57,11 +59,12 @@ void find_E(struct bound *b, struct piece *piece) {
   SUM(b->st->B->problem.A->size, b->E, {factor, b->out[0]}, {1, b->barrier});
   double cost = cost_of(b, piece);
   bool singular = !(cost < INFINITY);
+  b->singular |= singular;
   if (cost <= enough * piece->allowance) return;
   if (!singular) cost = search(b, piece, cost, stride, false);
   if (b->rho == first && !singular)
     cost = search(b, piece, cost, 1 / stride, false);
-  if (cost <= piece->allowance / 2) return;
+  if (cost <= (b->singular ? enough : far_off) * piece->allowance) return;
   try_range(b, piece->stray);
   cost = cost_of(b, piece);
   if (singular) cost = search(b, piece, cost, 1 / stride, true);

@@ -28,7 +28,7 @@ void bound_init(struct bound *b, struct stepper *st, enum rigour rigour) {
 
 void bound_reset(struct bound *b) {
   if (b->rate) rate_free(b->rate);
-  b->rate = NULL, b->rho = first_rho;
+  b->rate = NULL, b->rho = first_rho, b->singular = false;
 }
 
 static void set_all(const expmid_operator *A, double *v, double value) {

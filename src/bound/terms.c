@@ -7,6 +7,7 @@ enum {
   FLOOR_MARGIN = 4, /* a piece may always cost this many times its round-off */
   PLAIN_GROWTH = 6, /* the logarithm of a growth that is not worth reducing */
   BLUR_GROWTH = 4,  /* and of what blurred slopes may cost in a whole run */
+  SPARING_PARTS = 8, /* times as many, where round-off is short */
   MOST_PARTS = 64
 };
 /* What a flow flushes to zero is below this, which also gives a tube a width. */
@@ -16,17 +17,19 @@ static double span_of(const struct bound *b) {
   return b->st->B->problem.end - b->st->B->problem.start;
 }
 
-static bool touches_break(const struct stepper *st) {
-  const struct rhs *B = st->B;
-  return st->t == B->problem.start ||
-         rhs_next_break(B, nextafter(st->t, -INFINITY)) <= B->t1;
+/* A switch may lie at the start or the end too, if discs have ever failed. */
+static bool touches_break(const struct bound *b) {
+  const struct rhs *B = b->st->B;
+  double next = rhs_next_break(B, nextafter(B->t0, -INFINITY));
+  if (next < B->problem.end && next <= B->t1) return true;
+  return b->singular && (B->t0 == B->problem.start || B->t1 == B->problem.end);
 }
 
 double begin_piece(struct bound *b, struct piece *piece) {
   const struct stepper *st = b->st;
   const expmid_problem *p = &st->B->problem;
   double m = (double)st->rule.m, t = fmax(fabs(st->t), fabs(st->B->t1));
-  b->sliver = p->formulas && p->formulas->in_t && touches_break(st)
+  b->sliver = p->formulas && p->formulas->in_t && touches_break(b)
                   ? fmin(SLIVER_ULPS * DBL_EPSILON * t, st->rule.c[0] * st->k / 2)
                   : 0;
   double error = st->flow.error + st->flow.rounding + 3 * p->A->rounding * st->size;
@@ -76,7 +79,7 @@ int find_terms(struct bound *b, struct piece *piece) {
   double by_head = effect(piece->gains, piece->sampled);
   if (samples_ends(b)) by_head += 2 * effect(piece->gains, piece->E);
   if (by_head > 0) by_head *= fmax(0, 1 - st->misfit.tail / st->misfit.residual);
-  double lasting = cost - by_head;
+  double lasting = fmax(0, cost - by_head);
   piece->tube = isfinite(cost + floor) ? OPEN : UNBOUNDED;
   piece->ratio = piece->tube == UNBOUNDED ? INFINITY : times(cost, 1 / allowed);
   /* What may be noise must not hold the length down. */
@@ -109,7 +112,8 @@ int find_rate(struct bound *b, struct piece *piece, double *a, double *blur) {
   return GSL_SUCCESS;
 }
 
-size_t parts_for(const struct bound *b, double blur) {
+size_t parts_for(const struct bound *b, const struct piece *piece, double blur) {
+  if (piece->sparing) blur *= SPARING_PARTS;
   double parts = ceil(blur * span_of(b) / BLUR_GROWTH);
   /* A short piece has little to lose, whatever its rate. */
   parts = fmin(parts, ceil(blur * b->st->k * MOST_PARTS));

@@ -12,7 +12,7 @@ double begin_piece(struct bound *b, struct piece *piece);
 int find_terms(struct bound *b, struct piece *piece);
 /* From the slopes in hand: a rate, and the part of it due to their width. */
 int find_rate(struct bound *b, struct piece *piece, double *a, double *blur);
-size_t parts_for(const struct bound *b, double blur);
+size_t parts_for(const struct bound *b, const struct piece *piece, double blur);
 /* Takes a better bound, if it is one, and scales the rest of the account. */
 void reduce(struct account *now, double eta);
 void note_growth(struct account *now, const struct piece *piece, double k);

@@ -60,6 +60,8 @@ static const double second_aim = 0.4, most_gain = 1e-4;
  * the second.  Before it is known, |Z - U| is taken for the third part of |U|. */
 static const double first_fraction = 1.5e-3, last_fraction = 4e-3,
                     first_distance = 1e-4;
+/* Where there is no bound, the companion is aimed at this part. */
+static const double unbounded_fraction = 0.03;
 /* A bound is useless if it has grown this much, is this far above the estimate,
  * and is more than this part of the solution. */
 static const double useless_growth = 100, useless_ratio = 10,

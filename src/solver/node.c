@@ -170,13 +170,13 @@ int accept_step(expmid_solver *s, double t1) {
 }
 
 int cannot_meet(expmid_solver *s, const char *reason) {
-  const expmid_report *r = &s->report;
+  expmid_report *r = &s->report;
   char growth[200] = "";
-  if (r->gronwall > useless_growth)
+  r->useless = r->gronwall > useless_growth;
+  if (r->useless)
     (void)snprintf(growth, sizeof growth,
-                   "; Gronwall's factor is %.1e, so the solution blows up, or "
-                   "is unstable, or only an estimate can be had, without the "
-                   "bound",
+                   "; Gronwall's factor is %.1e, so either the solution blows up "
+                   "or is unstable, or the bound overrates the growth of errors",
                    r->gronwall);
   (void)snprintf(s->message, sizeof s->message,
                  "near t = %.6g: the tolerance %g cannot be met: %s%s",

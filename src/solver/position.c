@@ -108,7 +108,7 @@ int try_piece(struct companion *Z, double t1, double allowance,
   stepper_shift(st, k);
   stepper_guess(st, st, at->t, t1);
   double target = samples_ends(&Z->bound) ? sampled_target : iteration_target;
-  struct aim aim = {target * allowance, false, piece->gains, PATIENCE};
+  struct aim aim = {target * allowance, false, piece->gains, PATIENCE, false};
   return collocate(st, Z->from, aim);
 }
 

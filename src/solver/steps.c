@@ -12,7 +12,7 @@ static int collocate_U(expmid_solver *s, const double *start, double t1,
   struct stepper *st = s->stepper;
   bool given = tau == INFINITY;
   struct aim aim = {s->options.iteration_tol, given, {1, 1},
-                    given ? LAST_PATIENCE : PATIENCE};
+                    given ? LAST_PATIENCE : PATIENCE, false};
   if (aim.tol == 0)
     aim.tol = !given ? tau / 8 : st->rule.s == 1 ? midpoint_tol : stages_tol;
   stepper_guess(st, st, s->report.t, t1);
@@ -52,8 +52,9 @@ static int certify(expmid_solver *s, double t1) {
   if (!(apart > near_floor * A->rounding * size)) apart = first_distance * size;
   for (int round = 0; round < SHARPENINGS; round++) {
     double assumed = apart;
-    struct goal goal = {s->strictness * first_fraction * assumed, 0,
-                        first_distance};
+    bool bounded = is_bounded(s) && !s->Z->now.hopeless;
+    double part = bounded ? s->strictness * first_fraction : unbounded_fraction;
+    struct goal goal = {part * assumed, 0, first_distance};
     TRY(accompany(s->Z, t1, goal));
     apart = distance(A, s->Z->ahead, U);
     if (apart >= assumed / 4) break;
@@ -113,7 +114,7 @@ static int step_twin(expmid_solver *s) {
   memcpy(s->twin->kappa, guide->kappa, sizeof guide->kappa);
   s->twin->lambda = guide->lambda;
   stepper_guess(s->twin, guide, guide->t, s->Z->next.t);
-  return collocate(s->twin, s->U, (struct aim){tol, false, {1, 1}, PATIENCE});
+  return collocate(s->twin, s->U, (struct aim){tol, false, {1, 1}, PATIENCE, true});
 }
 
 int step_galerkin(expmid_solver *s, double stop) {

@@ -33,7 +33,7 @@ int look_for_hope(expmid_solver *s, double before) {
   bool spared = s->Z && s->Z->sparing;
   bool steady = !(s->report.gronwall > useless_growth);
   if (pass->floor > tol && (spared || steady) && (pass->near_floor || s->report.passes > 2))
-    return cannot_meet(s, "round-off alone exceeds it");
+    return cannot_meet(s, steady ? "round-off alone exceeds it" : "round-off may grow beyond it");
   if (pass->near_floor && spared && pass->measured < tol)
     return cannot_meet(s, "round-off comes too near to it");
   bool apart = pass->measured > tol && pass->measured > before / 2 &&

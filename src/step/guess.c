@@ -23,7 +23,7 @@ void stepper_init(struct stepper *st, struct rhs *B, const struct rule *rule,
 }
 
 void stepper_reset(struct stepper *st) {
-  st->warm = st->entered = false;
+  st->warm = st->entered = st->idle = false;
   st->lambda = 0, st->unit = 1;
   memset(st->kappa, 0, sizeof st->kappa);
 }

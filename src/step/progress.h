@@ -8,7 +8,7 @@ enum {
   MOST_GROWTH = 2, /* of the logarithm of a disturbance, in a hard-won step */
   FLOW_MARGIN = 16, /* a flow is this much more exact than the iteration */
   FLOW_LEAD = 1024, /* or, while that is far off, than the latest head */
-  GUESS_MARGIN = 16, /* and a guess, if it is to stand uncorrected */
+  GUESS_MARGIN = 16, /* and a second guess in a row that stands uncorrected */
   STIFF_MARGIN = 256,
   ROUND_OFF = 64,   /* units in the last place that a stall may be due to */
   LONG_STALL = 10   /* rounds, after which it may be due to noise_level */
@@ -66,7 +66,7 @@ static inline bool is_stiff(const struct stepper *st) {
  * tail, and would hold its length down. */
 static inline double head_tol(const struct stepper *st, struct aim aim) {
   if (is_stiff(st)) return aim.tol / STIFF_MARGIN;
-  return st->rounds > 0 ? aim.tol : aim.tol / GUESS_MARGIN;
+  return st->rounds > 0 || !st->idle ? aim.tol : aim.tol / GUESS_MARGIN;
 }
 
 static inline double tightest_flow(const struct stepper *st, struct aim aim) {

@@ -16,6 +16,7 @@ struct aim {
   bool literal; /* tol shrinks with a small solution, and rates are ignored */
   struct gains gains;
   size_t patience; /* the most rounds */
+  bool vouched;    /* the guess is near a root that is known to be right */
 };
 
 struct stepper {
@@ -33,6 +34,7 @@ struct stepper {
 
   /* Of the latest round.  The misfit is weighted by the gains. */
   size_t rounds;
+  bool idle; /* the last step took its guess as it was */
   bool held; /* Z[0] is the start, and stands for every Z */
   struct flow flow;
   struct misfit misfit;
