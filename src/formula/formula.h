@@ -130,10 +130,10 @@ bool formula_never_equal(const struct formula *f, size_t n, locator *locate,
 void field_values(struct field *field, double t, const double *const *u,
                   double *out);
 
-/* The first point at which such an argument, in a branch that is
- * taken, stays outside when each species moves by up to `slack`; or n if there
- * is none. Sets *function to a name such as "sqrt".  If `mass` is given, points
- * where it is 0 are skipped.  Free if there is no such argument. */
+/* The first point at which such an argument, in a branch that is taken, stays
+ * outside when each species moves by up to `slack`; or n if there is none. Sets
+ * *function to a name such as "sqrt".  If `mass` is given, points where it is 0
+ * are skipped.  Free if there is no such argument. */
 size_t field_outside(struct field *field, double t, const double *const *u,
                      double slack, const double *mass, const char **function);
 

@@ -110,7 +110,9 @@ static size_t missing_operator(struct parser *p) {
   return fail(p, at, "an operator is missing; write %.*s*%.*s%s",
               group ? SHOWN : left, group ? "..." : p->last,
               right < SHOWN ? right : SHOWN, at,
-              *at == '(' || at[right] == '(' ? &"(...)"[*at == '('] : "");
+              *at == '('         ? "...)"
+              : at[right] == '(' ? "(...)"
+                                 : "");
 }
 
 /* What stands next cannot stand there.  `wanted` could. */
