@@ -108,6 +108,22 @@ END
     }
 }
 
+my $epidemic = solve( problem( "x = 0 .. 1\ncells = 8\nboundary = neumann", <<'END', 'end = 1' ), qw(--tol 1e-6) );
+[equation S]
+source = -S*I
+initial = 1
+[equation E]
+source = S*I - E
+initial = 0
+[equation I]
+source = E - I
+initial = x/10
+[equation R]
+source = I
+initial = 0
+END
+ok( $epidemic->{proved}, 'species that do not all react with each other are bounded' );
+
 # The error against a smooth solution falls fourfold when the cells are doubled.
 my ( $s, $c ) = ( 'exp(-t)*sin(x)', 'exp(-t)*cos(x)' );
 for my $case (

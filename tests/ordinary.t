@@ -34,6 +34,7 @@ for my $case (
     [ 2, "source = dx(1/u)\ninitial = 1\nvalue_x_min = 0",  qr/:6: source: .*at x = 0, where u = 0/ ],
     [ 1, "source = -3 - sqrt(u)\ninitial = 1",              qr/:6: source: .*'-3 - sqrt\(u\)'.* where u = -/ ],
     [ 1, "initial = 1\nflux_x_min = sqrt(0.5 - t)",         qr/:7: flux_x_min: .*not finite at x = 0/ ],
+    [ 2, "source = sqrt(u)\ninitial = 0.6 - x\nvalue_x_min = -1", qr/:6: source: .*at x = 1, where u = -0.4/ ],
     [ 2, "initial = 1\n[equation v]\nsource = v/(u - 1)\ninitial = 2", qr/:8: source: .*where u = 1, v = 2/ ],
     )
 {

@@ -2,7 +2,8 @@
 #include "equations/points.h"
 #include <stdio.h>
 
-inline void node_of_point(const expmid_operator *A, size_t point, size_t node[3]) {
+inline void node_of_point(const expmid_operator *A, size_t point,
+                          size_t node[3]) {
   const struct grid *g = A->grid;
   node[0] = point;
   node[1] = node[2] = 0;

@@ -55,12 +55,6 @@ void summation_prepare(struct summation *s, struct pool *pool) {
 }
 
 /* The source of a species is of no account where that species is fixed. */
-static bool counts(const struct pass *pass, const struct formula_term *term,
-                   size_t i) {
-  const expmid_operator *A = pass->s->A;
-  return term->role != REACTION || A->mass[term->species * A->points + i] > 0;
-}
-
 static void find_flaw(const struct pass *pass, const struct formula_term *term,
                       const double *const *u, double *values) {
   struct flaw *flaw = pass->q->flaw;
@@ -75,7 +69,7 @@ static void find_flaw(const struct pass *pass, const struct formula_term *term,
   if (i == term->n && values && pass->q->count > 0) {
     flaw->function = NULL;
     for (i = 0; i < term->n; i++)
-      if (!isfinite(values[i]) && counts(pass, term, i)) break;
+      if (!isfinite(values[i]) && (!mass || mass[i] > 0)) break;
   }
   if (i == term->n) return;
   flaw->term = term;
