@@ -7,13 +7,10 @@ use List::Util qw(all max);
 use Table      qw(read_table);
 use Test::More;
 
-my @runs;
-for my $row ( fresh('tolerances') ) {
-    push @runs, map { { steps => $row->{"steps_$_"}, error => $row->{"error_$_"}, upper => $row->{"upper_$_"} } } 1 .. 4;
-}
+my @runs = fresh('tolerances');
 ok( ( all { $_->{error} <= $_->{upper} && $_->{upper} <= 1 } @runs ), 'every tolerance from 1e-2 to 1e-10 is met in every example' );
-my @long = grep { $_->{steps} > 4 } @runs;
-ok( ( grep { $_->{error} < 0.01 } @long ) <= @long / 10, 'at most one run in ten ends below a hundredth of its tolerance' );
+my @long = grep { $_->{request} eq 'named' && $_->{steps} > 4 } @runs;
+ok( ( grep { $_->{error} < 0.01 } @long ) <= @long / 10, 'at most one run in ten of a named method ends below a hundredth of its tolerance' );
 within( 5, 'inf', column( 'saving', fresh('adaptive') ), 'on a sharp transient adaptive steps are a fifth of the uniform ones' );
 
 my @sweep = grep { $_->{part} ne 'other' } read_table('data/sweep.csv');

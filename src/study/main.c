@@ -18,7 +18,6 @@ static const struct {
                {"orders", print_orders},
                {"tolerances", print_tolerances},
                {"adaptive", print_adaptive},
-               {"steps", print_steps},
                {"long", print_long},
                {"long-sweep", print_long_sweep}};
 

@@ -52,7 +52,6 @@ void print_orders(void);
 /* tolerances.c */
 void print_tolerances(void);
 void print_adaptive(void);
-void print_steps(void);
 
 /* sweep.c and sweep-long.c */
 void print_long(void);

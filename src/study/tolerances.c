@@ -1,23 +1,29 @@
 /* What the control of steps achieves. */
 #include "study/study.h"
 
+static void print_run(const char *example, const char *method, double tol) {
+  expmid_problem problem = problem_named(example);
+  double error = 0;
+  expmid_report r =
+      report_of(&problem, (expmid_options){method, .tol = tol}, &error);
+  printf("%s,%s,%.0e,%zu,%.2g,%.2g\n", method ? "named" : "plain", example, tol,
+         r.steps, error / tol, r.upper_max / tol);
+  expmid_problem_free(&problem);
+}
+
+/* The final error and the largest bound, as fractions of the tolerance. */
 void print_tolerances(void) {
   static const char *const names[] = {"example1", "example2", "example3",
                                       "example4"};
-  puts("tol,method,steps_1,error_1,upper_1,steps_2,error_2,upper_2,steps_3,"
-       "error_3,upper_3,steps_4,error_4,upper_4");
-  for (int digits = 2; digits <= 10; digits++) {
-    double tol = pow(10, -digits), error = 0;
-    for (size_t i = 0; i < COUNT(names); i++) {
-      expmid_problem problem = problem_named(names[i]);
-      expmid_report r =
-          report_of(&problem, (expmid_options){.tol = tol}, &error);
-      if (i == 0) printf("%.0e,%s", tol, r.method);
-      printf(",%zu,%.3f,%.3f", r.steps, error / tol, r.upper_max / tol);
-      expmid_problem_free(&problem);
-    }
-    putchar('\n');
-  }
+  puts("request,problem,tol,steps,error,upper");
+  for (int named = 0; named < 2; named++)
+    for (size_t i = 0; i < COUNT(names); i++)
+      for (int digits = 2; digits <= 10; digits++)
+        print_run(names[i],
+                  !named       ? NULL
+                  : digits < 6 ? "gauss2"
+                               : "gauss3",
+                  pow(10, -digits));
 }
 
 static double largest_error(const expmid_problem *problem, const char *method,
@@ -60,32 +66,6 @@ void print_adaptive(void) {
     printf("%s,%s,%.0e,%zu,%zu,%zu,%.2e,%zu,%.1f\n", control_name(&options),
            r.method, options.tol, r.steps, r.rejected, r.passes, r.E_inf,
            uniform, (double)uniform / (double)r.steps);
-  }
-  expmid_problem_free(&problem);
-}
-
-/* The pass that is to be printed, and under what label. */
-struct shown {
-  size_t pass, control;
-};
-
-static int print_node(expmid_solver *s, void *params) {
-  const expmid_report *r = expmid_solver_report(s);
-  const struct shown *shown = params;
-  if (r->passes == shown->pass && r->steps > 0)
-    ROW((double)shown->control, r->t, r->k, r->E_T, r->upper);
-  return 0;
-}
-
-void print_steps(void) {
-  expmid_problem problem = problem_named("transient");
-  puts("control,t,k,error,upper");
-  for (size_t i = 0; i < 3; i++) {
-    struct shown shown = {report_of(&problem, controls[i], NULL).passes, i};
-    expmid_solver *s = NULL;
-    MUST(expmid_solver_alloc(&s, &problem, &controls[i], NULL));
-    MUST(expmid_solver_run(s, print_node, &shown));
-    expmid_solver_free(s);
   }
   expmid_problem_free(&problem);
 }
