@@ -17,6 +17,7 @@ struct piece_case {
   enum { CONVERGED, ZERO } p;
   /* The flow adds this to each of its values, and declares it. */
   double error, rounding;
+  bool pointwise; /* the comparison is carried, from the error at the start */
 };
 
 static const struct piece_case cases[] = {
@@ -47,6 +48,19 @@ static const struct piece_case cases[] = {
                        "source = (x < 0.25 ? 6*u : 0) + 2*t*u\n"
                        "exact = (x < 0.25 ? 2 : 1)*exp(4*t + t^2)\n",
      3, .within = 100},
+    {"the comparison",
+     LINE(2, periodic) "[equation]\ndiffusion = 0.5\n"
+                       "source = x < 0.25 ? 6*u : 0\n"
+                       "exact = (x < 0.25 ? 2 : 1)*exp(4*t)\n",
+     5, 1.001, .pointwise = true},
+    {"the comparison, away from the growth",
+     LINE(2, periodic) "[equation]\ndiffusion = 0\n"
+                       "source = x < 0.25 ? 6*u : u\n"
+                       "exact = x < 0.25 ? 0 : exp(t)\n",
+     2, 1.001, .pointwise = true},
+    {"the residual in the comparison",
+     UNIFORM "source = 1 + u\nexact = exp(t) - 1\n", 1, 1.05, ZERO,
+     .pointwise = true},
     {"the coupling of species",
      LINE(2, neumann) "[equation u]\nsource = v\nexact = exp(t)\ninitial = 0\n"
                       "[equation v]\nsource = u\nexact = exp(t)\n",
@@ -103,8 +117,8 @@ static int faulty_flow(expmid_operator *A, struct flow *f) {
 }
 
 /* Returns the bound, or INFINITY if the tube does not close. */
-static double one_piece(const expmid_problem *problem, bool zero_p,
-                        double *error) {
+static double one_piece(const expmid_problem *problem,
+                        const struct piece_case *c, double *error) {
   expmid_operator *A = problem->A;
   struct pool pool = {0};
   struct rhs B;
@@ -119,8 +133,13 @@ static double one_piece(const expmid_problem *problem, bool zero_p,
   REQUIRE(companion_restart(&Z, start, true) == 0);
   REQUIRE(rhs_exact(&B, problem->start, u) == 0);
   Z.next.account.eta += distance(A, u, start);
+  if (c->pointwise) {
+    REQUIRE(companion_spare(&Z, true) == 0 && Z.bound.comparison);
+    REQUIRE(problem->exact(problem->start, Z.comparison.w, problem->params) ==
+            0);
+  }
   REQUIRE(try_piece(&Z, problem->end, 1e-12, &piece) == 0);
-  if (zero_p) {
+  if (c->p == ZERO) {
     memset(st->kappa, 0, sizeof st->kappa);
     for (size_t j = 0; j < st->rule.s; j++)
       combine(A->n, st->P[j], 0, NULL), combine(A->n, st->b[j], 0, NULL);
@@ -128,7 +147,7 @@ static double one_piece(const expmid_problem *problem, bool zero_p,
   }
   piece.forced = true;
   REQUIRE(bound_piece(&Z.bound, &piece) == 0);
-  book(&Z.next.account, &piece, st->k, st->rule.m);
+  book(&Z.bound, &Z.next.account, &piece);
   REQUIRE(rhs_exact(&B, problem->end, u) == 0);
   *error = distance(A, u, st->end);
   bound_reset(&Z.bound);
@@ -150,7 +169,7 @@ static double from_file(const struct piece_case *c, double *error) {
   struct backend faulty = *(honest = problem.A->backend);
   faulty.flow = faulty_flow;
   problem.A->backend = &faulty, in_hand = c;
-  double bound = one_piece(&problem, c->p == ZERO, error);
+  double bound = one_piece(&problem, c, error);
   expmid_problem_free(&problem);
   return bound;
 }
@@ -183,7 +202,8 @@ static void full_mass(void) {
       .B = damp_one, .exact = damped, .initial = zero, .end = 1};
   REQUIRE(expmid_operator_dense(&problem.A, &k.matrix, &m.matrix, EXPMID_AUTO,
                                 NULL) == 0);
-  double bound = one_piece(&problem, false, &error);
+  double bound =
+      one_piece(&problem, &(struct piece_case){.p = CONVERGED}, &error);
   holds("a full mass matrix", bound, error, INFINITY);
   expmid_operator_free(problem.A);
 }

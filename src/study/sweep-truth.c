@@ -6,7 +6,7 @@
 #include "study/study.h"
 
 enum { N = SWEEP_ENTRIES, MOST_STAGES = 8, ORDER = N * MOST_STAGES };
-enum { MOST_ATTEMPTS = 30000, MOST_EVENTS = 1500, MOST_NEWTON = 24 };
+enum { MOST_ATTEMPTS = 8000, MOST_EVENTS = 1500, MOST_NEWTON = 24 };
 
 struct truth {
   const struct sample *p;
@@ -416,7 +416,8 @@ static void advance(struct truth *T, real goal) {
 const real *truth_at(struct truth *T, double t) {
   while (T->t < t && !T->lost) {
     advance(T, t);
-    T->lost |= ++T->attempts > MOST_ATTEMPTS;
+    T->attempts += T->t < t;
+    T->lost |= T->attempts > MOST_ATTEMPTS;
   }
   return T->lost ? NULL : T->u;
 }
