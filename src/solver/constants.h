@@ -31,8 +31,9 @@ static const double sampled_target = 0.15;
 static const double stretch = 0.05;
 
 /* The part of a tolerance that eta may take when Z is the answer, when it is a
- * companion, and when it has a twin; and the part that an estimate may reach. */
-static const double own_share = 0.98, companion_share = 0.15, twin_share = 1;
+ * companion, and when it has a twin, whose distance is then what counts.  Next,
+ * the part that an estimate may reach. */
+static const double own_share = 0.98, companion_share = 0.15, twin_share = 2;
 static const double estimate_share = 0.8, twin_estimate_share = 0.5;
 /* Piece n may take least_share / (n + share_delay) of what is left, however
  * short it is, and at least `reserve` of the goal counts as left. */

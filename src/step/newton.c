@@ -69,44 +69,52 @@ void survey(const expmid_operator *A, struct slopes *slopes, double k,
   }
 }
 
-/* A small matrix and a small vector at each point of a block.  S is the number
- * of species, which the compiler knows if it is 1 or 2. */
-typedef double block_matrix[MOST_SPECIES][MOST_SPECIES][LANES];
-typedef double block_vector[MOST_SPECIES][LANES];
+/* A small vector or matrix at each point of a block is a run of S or S S blocks,
+ * where S, the number of species, is known to the compiler if it is 1 or 2. */
+typedef double block[LANES];
+enum { MOST_ENTRIES = MOST_SPECIES * MOST_SPECIES };
 
-/* y += factor M x */
-INLINE void add_product(size_t S, block_vector y, double factor, block_matrix M,
-                        block_vector x) {
+/* C = D + factor M N, where C, D and N have this many columns.  D may be C, or
+ * NULL for zero. */
+INLINE void multiply(size_t S, size_t columns, block *C, block *D, double factor,
+                     block *restrict M, block *restrict N) {
   for (size_t a = 0; a < S; a++)
-    for (size_t b = 0; b < S; b++) {
-      EACH_LANE(l) y[a][l] += factor * M[a][b][l] * x[b][l];
-    }
-}
-
-INLINE void multiply(size_t S, block_matrix C, double factor, block_matrix M,
-                     block_matrix N) {
-  for (size_t a = 0; a < S; a++)
-    for (size_t b = 0; b < S; b++) {
-      fill(C[a][b], 0);
-      for (size_t c = 0; c < S; c++) {
-        EACH_LANE(l) C[a][b][l] += factor * M[a][c][l] * N[c][b][l];
+    for (size_t b = 0; b < columns; b++) {
+      block sum;
+      EACH_LANE(l) sum[l] = M[a * S][l] * N[b][l];
+      for (size_t c = 1; c < S; c++) {
+        EACH_LANE(l) sum[l] += M[a * S + c][l] * N[c * columns + b][l];
+      }
+      double *out = C[a * columns + b], *in = D ? D[a * columns + b] : NULL;
+      if (D) {
+        EACH_LANE(l) out[l] = in[l] + factor * sum[l];
+      } else {
+        EACH_LANE(l) out[l] = factor * sum[l];
       }
     }
 }
 
 /* In place, by Gauss and Jordan.  A poor pivot only slows the iteration. */
-INLINE void invert(size_t S, block_matrix M) {
-  for (size_t c = 0; c < S; c++) {
-    double per_pivot[LANES], factor[LANES];
-    EACH_LANE(l) per_pivot[l] = 1 / M[c][c][l], M[c][c][l] = 1;
-    for (size_t b = 0; b < S; b++) {
-      EACH_LANE(l) M[c][b][l] *= per_pivot[l];
+INLINE void invert(size_t S, block *M) {
+  if (S == 2) {
+    EACH_LANE(l) {
+      double a = M[0][l], per = 1 / (a * M[3][l] - M[1][l] * M[2][l]);
+      M[0][l] = per * M[3][l], M[3][l] = per * a;
+      M[1][l] *= -per, M[2][l] *= -per;
     }
-    for (size_t a = 0; a < S; a++) {
-      if (a == c) continue;
-      EACH_LANE(l) factor[l] = M[a][c][l], M[a][c][l] = 0;
+    return;
+  }
+  for (size_t c = 0; c < S; c++) {
+    block *pivot = M + c * S, factor;
+    EACH_LANE(l) factor[l] = 1 / pivot[c][l], pivot[c][l] = 1;
+    for (size_t b = 0; b < S; b++) {
+      EACH_LANE(l) pivot[b][l] *= factor[l];
+    }
+    for (block *row = M; row < M + S * S; row += S) {
+      if (row == pivot) continue;
+      EACH_LANE(l) factor[l] = row[c][l], row[c][l] = 0;
       for (size_t b = 0; b < S; b++) {
-        EACH_LANE(l) M[a][b][l] -= factor[l] * M[c][b][l];
+        EACH_LANE(l) row[b][l] -= factor[l] * pivot[b][l];
       }
     }
   }
@@ -120,47 +128,44 @@ struct correcting {
   double cap; /* on k times a positive slope, which diffusion may undo */
 };
 
-INLINE void load_H(size_t S, const struct correcting *c, size_t at,
-                   block_matrix H) {
+INLINE void load_H(size_t S, const struct correcting *c, size_t at, block *H) {
   const struct correction *job = &c->job;
   double k = job->k, cap = c->cap, decay = k * job->lambda;
-  for (size_t a = 0; a < S; a++) {
+  for (size_t a = 0; a < S; a++, H += S) {
     for (size_t b = 0; b < S; b++) {
-      load(H[a][b], job->J[b] + a * job->A->points + at, lanes_at(job->A, at));
-      EACH_LANE(l) H[a][b][l] *= k;
+      load(H[b], job->J[b] + a * job->A->points + at, lanes_at(job->A, at));
+      EACH_LANE(l) H[b][l] *= k;
     }
-    EACH_LANE(l) H[a][a][l] = smaller(H[a][a][l], cap) - decay;
+    EACH_LANE(l) H[a][l] = smaller(H[a][l], cap) - decay;
   }
 }
 
-/* Solves (I - H X) y = y, by elimination from the highest degree down. */
-INLINE void solve(size_t S, const struct correcting *c, block_matrix H,
-                  block_vector *y) {
-  size_t s = c->job.rule->s;
-  block_matrix inverse[STAGES], coupling[STAGES]; /* of a pivot; that times H */
+/* Solves (I - H X) y = y, by elimination from the highest degree down.  The
+ * coupling of a degree is the inverse of its pivot times H. */
+INLINE void solve(size_t S, const struct correcting *c, block *H, block *y) {
+  size_t s = c->job.rule->s, SS = S * S;
+  block coupling[STAGES * MOST_ENTRIES], pivot[MOST_ENTRIES], g[MOST_SPECIES];
   for (size_t j = s; j-- > 0;) {
     double xi = c->xi[j + 1], diagonal = c->diagonal[j];
-    block_vector g;
-    multiply(S, inverse[j], xi * xi, H, j + 1 < s ? coupling[j + 1] : H);
-    if (j + 1 < s) add_product(S, y[j], -xi, H, y[j + 1]);
-    for (size_t a = 0; a < S; a++) {
-      for (size_t b = 0; b < S; b++) {
-        double one = a == b;
-        EACH_LANE(l) inverse[j][a][b][l] += one - diagonal * H[a][b][l];
-      }
-      EACH_LANE(l) g[a][l] = y[j][a][l], y[j][a][l] = 0;
+    bool top = j + 1 == s;
+    multiply(S, S, pivot, NULL, xi * xi, H, top ? H : coupling + (j + 1) * SS);
+    multiply(S, 1, g, y + j * S, -xi, H, y + (top ? j : j + 1) * S);
+    for (size_t e = 0; e < SS; e++) {
+      double one = e % (S + 1) == 0;
+      EACH_LANE(l) pivot[e][l] += one - diagonal * H[e][l];
     }
-    invert(S, inverse[j]);
-    multiply(S, coupling[j], 1, inverse[j], H);
-    add_product(S, y[j], 1, inverse[j], g);
+    invert(S, pivot);
+    multiply(S, S, coupling + j * SS, NULL, 1, pivot, H);
+    multiply(S, 1, y + j * S, NULL, 1, pivot, g);
   }
   for (size_t j = 1; j < s; j++)
-    add_product(S, y[j], c->xi[j], coupling[j], y[j - 1]);
+    multiply(S, 1, y + j * S, y + j * S, c->xi[j], coupling + j * SS,
+             y + (j - 1) * S);
 }
 
 /* The change of species a is y + k (kappa + lambda) X y. */
-INLINE void conclude(const struct correcting *c, size_t a, size_t at,
-                     block_vector *y, double *sum) {
+INLINE void conclude(size_t S, const struct correcting *c, size_t a, size_t at,
+                     block *y, double *sum) {
   const struct correction *job = &c->job;
   size_t s = job->rule->s, n = lanes_at(job->A, at);
   size_t i = a * job->A->points + at;
@@ -168,12 +173,12 @@ INLINE void conclude(const struct correcting *c, size_t a, size_t at,
   double P[STAGES][LANES], w[LANES], unit = job->unit;
   load(w, job->A->mass + i, n);
   for (size_t j = 0; j < s; j++) {
-    const double *below = y[j > 0 ? j - 1 : j][a];
-    const double *above = y[j + 1 < s ? j + 1 : j][a];
+    const double *below = y[(j > 0 ? j - 1 : j) * S + a];
+    const double *above = y[(j + 1 < s ? j + 1 : j) * S + a];
     double low = decay * c->xi[j], high = decay * c->xi[j + 1];
     double own = 1 + decay * c->diagonal[j], change[LANES];
     EACH_LANE(l) {
-      change[l] = own * y[j][a][l] + (low * below[l] - high * above[l]);
+      change[l] = own * y[j * S + a][l] + (low * below[l] - high * above[l]);
       sum[l] += w[l] * ((unit * change[l]) * (unit * change[l]));
     }
     if (!job->P) {
@@ -198,14 +203,13 @@ INLINE double correct_as(size_t S, const struct correcting *c, size_t lo,
   const struct correction *job = &c->job;
   double sum[LANES] = {0};
   for (size_t at = lo; at < hi; at += LANES) {
-    block_vector y[STAGES];
-    block_matrix H;
+    block y[STAGES * MOST_SPECIES], H[MOST_ENTRIES];
     for (size_t j = 0; j < job->rule->s; j++)
       for (size_t a = 0; a < S; a++)
-        load(y[j][a], job->b[j] + a * job->A->points + at,
+        load(y[j * S + a], job->b[j] + a * job->A->points + at,
              lanes_at(job->A, at));
     if (job->J) load_H(S, c, at, H), solve(S, c, H, y);
-    for (size_t a = 0; a < S; a++) conclude(c, a, at, y, sum);
+    for (size_t a = 0; a < S; a++) conclude(S, c, a, at, y, sum);
   }
   return lane_sum(sum);
 }
@@ -221,7 +225,7 @@ VECTORISED static void correct_range(const void *data, size_t lo, size_t hi,
 
 double correct(const struct correction *job) {
   size_t s = job->rule->s;
-  struct correcting c = {*job, .diagonal = {0.5}, fmin(2, (double)s / 2)};
+  struct correcting c = {*job, .diagonal = {0.5}, (double)s / 2};
   for (size_t j = 1; j < s; j++) c.xi[j] = 0.5 / sqrt((double)(4 * j * j - 1));
   c.diagonal[s - 1] += job->rule->mean - 0.5;
   double square = 0;
