@@ -34,7 +34,7 @@ static const struct {
      "initial = 0\nboundary_value = sin(5*t) + y\nflux_y_max = b^3 - a*t\n"
      "[equation b]\nsource = max(a, b)/(2 + a^2)\ninitial = 0\n"
      "flux_x_min = tanh(a*b)\nflux_y_min = -t\nvalue_y_max = x - "
-     "t^2\n" UNTIL_1},
+     "t^2 + floor(5*t)/5\n" UNTIL_1},
     {"matrices", "[space]\nstiffness = tests/format1/plate-K.mtx\n"
                  "mass = tests/format1/plate-M.mtx\n[equation]\nsource = "
                  "-u^4\ninitial = 0\n"
@@ -42,7 +42,8 @@ static const struct {
                  "[equation v]\nsource = u*v\ninitial = 0\n" UNTIL_1},
     {"differences",
      "[space]\nx = 0 .. 1\ny = 0 .. 1\ncells = 4 x 2\n[equation]\n"
-     "source = dx(u*dy(t*u)) + sin(t)*lap(u^2 + exp(t*x))\ninitial = 0\n"
+     "source = dx(u*dy(t*u)) + sin(t)*lap(u^2 + exp(t*x) + (t > x/2))\n"
+     "initial = 0\n"
      "boundary_value = sin(4*t)\nflux_x_max = u\n" UNTIL_1}};
 
 enum { MOST = 384, PAIR = 2, TRIALS = 100, SAMPLES = 10 };
