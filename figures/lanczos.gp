@@ -1,7 +1,7 @@
 eval figure(5.4)
 set logscale xy
 set format y power
-set xrange [0.5:400]; set yrange [1e-13:1]
+set xrange [1:400]; set yrange [1e-13:1]
 set ytics 1e-12, 1e3
 set xlabel 'dimension $m$'
 set key bottom left

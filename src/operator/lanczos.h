@@ -37,6 +37,7 @@ void lanczos_modes(struct lanczos *L, size_t j, size_t count, const double *c);
 /* Adds scale V g(T) e_1 to each z, and its round-off to f->rounding. */
 int lanczos_lift(expmid_operator *A, struct flow *f, size_t j, double scale);
 
-int lanczos_flow(expmid_operator *A, struct flow *f);
+/* Bounds the error of V g(T) e_1 at every c, if no eigenvalue is negative. */
+double lanczos_defect(struct lanczos *L, const struct flow *f, size_t j);
 
 #endif

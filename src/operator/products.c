@@ -1,6 +1,45 @@
 /* The back end that needs only products with A. */
 #include "operator/lanczos.h"
 
+/* Decomposing T costs O(m^2), so the error is checked at widening intervals,
+ * and at once if beta collapses. */
+static int add_term(expmid_operator *A, struct flow *f, size_t j, double scale,
+                    double growth, double tol) {
+  struct lanczos *L = A->own;
+  for (size_t m = 1, due = 1; m <= LONGEST; m++) {
+    TRY(lanczos_extend(A, m - 1));
+    bool collapsed = L->T.beta[m - 1] <= 1e-9 * fabs(L->T.alpha[m - 1]);
+    if (m < due && m < LONGEST && !collapsed) continue;
+    due = m + 1 + m / 3;
+    TRY(lanczos_decompose(A, f, m));
+    double error = growth * scale * lanczos_defect(L, f, j);
+    if (error > tol) continue;
+    f->error += error;
+    return lanczos_lift(A, f, j, scale);
+  }
+  return krylov_diverges(A);
+}
+
+/* The terms share the tolerance, and the small ones need few steps or none. */
+static int flow(expmid_operator *A, struct flow *f) {
+  double tol = f->tol / (double)(f->s + 1), growth = growth_of(A, f), g = 1;
+  f->error = f->rounding = 0;
+  for (size_t i = 0; i < f->count; i++) combine(A->n, f->z[i], 0, NULL);
+  for (size_t j = f->start ? 0 : 1; j <= f->s && f->count > 0; j++) {
+    const double *d = j > 0 ? f->p[j - 1] : f->start;
+    double length = norm(A, d), scale = (j > 0 ? f->k : 1) * length;
+    TRY(require_finite(A, scale));
+    if (j > 0) g *= f->c[f->count - 1] / (double)j;
+    if (growth * g * scale <= tol || length < DBL_MIN) {
+      f->error += growth * g * scale;
+      continue;
+    }
+    SUM(A->n, lanczos_vector(A, 0), {1 / length, d});
+    TRY(add_term(A, f, j, scale, growth, tol));
+  }
+  return fit_gap(A, f);
+}
+
 /* The dual norm needs (A + shift)^-1, and conjugate gradients provide it. */
 static int solve(expmid_operator *A, const double *v, double *x) {
   enum { MOST_STEPS = 50000 };
@@ -35,7 +74,7 @@ static const struct backend lanczos = {.name = "lanczos",
                                        .dot = nodal_dot,
                                        .apply = nodal_apply,
                                        .solve = solve,
-                                       .flow = lanczos_flow,
+                                       .flow = flow,
                                        .release = release};
 
 /* A basis is kept up to 24 vectors, or further while it fits in 4 MiB. */

@@ -138,8 +138,8 @@ int pencil_load(struct pencil *P, const double *load, double *x) {
     return pencil_solve_mass(P, load, x);
   return blame(P->fault, BY_LOAD,
                "the load sets boundary values by a penalty, which round-off "
-               "spoils unless the mass is lumped; lump it, or eliminate those "
-               "rows, or subtract the boundary values from u");
+               "spoils beside a full mass matrix; eliminate those rows, or "
+               "subtract the boundary values from u");
 }
 
 int pencil_factor(struct pencil *P, double least, struct factor *F) {
