@@ -286,6 +286,27 @@ static void recycling(void) {
   expmid_operator_free(A);
 }
 
+static void threads(void) {
+  expmid_box box = {2, {0}, {1, 1}, {140, 130}, .diffusion = 1};
+  struct request r[2];
+  struct pool pool = {0};
+  size_t before = thread_count(), n = 0;
+  for (size_t i = 0; i < 2; i++) {
+    set_thread_count(1 + 2 * i);
+    expmid_operator *A = of_box(&box, EXPMID_RATIONAL);
+    r[i] = (struct request){3, .k = 0.01, .tol = 1e-6};
+    follow(A, r + i, &pool);
+    n = A->n;
+    expmid_operator_free(A);
+  }
+  set_thread_count(before);
+  size_t equal = 0;
+  while (equal < n && r[0].z[4][equal] == r[1].z[4][equal]) equal++;
+  ok(equal == n && r[0].f.error == r[1].f.error,
+     "shift-and-invert gives the same bits on one thread and on three");
+  pool_free(&pool);
+}
+
 /* What multiplies the start (j = 0) or p[j - 1] in a flow with k = 1. */
 static double multiplier(double c, int j, double lambda) {
   return expmid_phi(j, -c * lambda) * pow(c, j);
@@ -326,5 +347,6 @@ int main(void) {
   contract(EXPMID_LANCZOS, 150);
   contract(EXPMID_RATIONAL, 1000);
   recycling();
+  threads();
   return done_testing();
 }

@@ -17,6 +17,20 @@ void projection_init(struct projection *R, struct space *S, struct pool *pool) {
   R->rates = pool_vector(pool, POINTS);
 }
 
+/* Ritz values converge to the ends of the spectrum, and a divided difference
+ * taken there would be all round-off.  So the ends are moved out a little. */
+void projection_begin(struct projection *R, const struct flow *f) {
+  static const double margin = 1e-4, infinitely_stiff = 1e200;
+  const struct pencil *P = R->space->basis.P;
+  R->s = f->s, R->count = f->count, R->c = f->c;
+  R->pole = f->k * R->space->pole, R->kappa = f->k * kappa_of(f);
+  double least = fmin(f->k * P->proved, infinitely_stiff);
+  double most = fmin(f->k * P->highest, infinitely_stiff);
+  R->least =
+      fmax(least - margin * (R->pole + least), fmax(fmin(least, 0) - 0.01, -1));
+  R->most = most + margin * (R->pole + most);
+}
+
 void projection_flow(struct projection *R, size_t n, const double *lambda,
                      double *const *data, double *const *z) {
   for (size_t i = 0; i < padded(n); i++)
@@ -40,7 +54,7 @@ VECTORISED void projection_resolve(struct projection *R, size_t points) {
   for (size_t t = 0; t < points; t++) x[t] = R->pole / (R->pole + R->lambda[t]);
   for (size_t i = 0; i < R->space->known; i++) {
     double theta = R->space->theta[i], *to = R->resolvent[i];
-    double near = 0x1p-30 * theta;
+    double near = 0x1p-44 * theta;
 #pragma omp simd
     for (size_t t = 0; t < points; t++)
       to[t] = 1 / (fabs(x[t] - theta) < near ? near : x[t] - theta);

@@ -30,6 +30,9 @@ struct projection {
 };
 
 void projection_init(struct projection *R, struct space *S, struct pool *pool);
+/* Takes the step and the times of a flow; its data are for the caller to set.
+ */
+void projection_begin(struct projection *R, const struct flow *f);
 void projection_solve(struct projection *R);
 
 /* z[i] = the flow at c[i] of the scalar problems with these data, whose

@@ -131,10 +131,7 @@ static int add_flow(expmid_operator *A, struct flow *f, size_t term,
     f->error += 3 * size;
     return GSL_SUCCESS;
   }
-  R->s = f->s, R->count = f->count, R->c = f->c;
-  R->pole = f->k * S->pole, R->kappa = f->k * kappa_of(f);
-  R->least = fmin(f->k * A->pencil->proved, 1 / SMALLEST);
-  R->most = fmin(f->k * A->pencil->highest, 1 / SMALLEST);
+  projection_begin(R, f);
   double goal = fmax(tol / size, DATA_ROUNDING), left = 0, error = 0;
   TRY(offer(A, f, term, size, goal / 4, &left));
   TRY(projection_converge(R, fmax(goal - left, goal / 2), solves, &error));
