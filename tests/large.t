@@ -5,11 +5,12 @@ use lib 'tests';
 use Command qw(scratch slurp run solve matrix matrix_problem);
 use Test::More;
 
-for my $file (qw(tests/bench/example3-2d.ini tests/bench/example3-3d.ini)) {
-    my ( $one, $two ) = map { solve( $file, qw(--steps 2 --threads), $_ ) } 1, 2;
-    ok( $one->{lower_final} <= $one->{error_final} && $one->{error_final} <= $one->{upper_final},
-        "$file: $one->{unknowns} unknowns are solved, and the error is enclosed" );
-    is_deeply( $two, $one, 'and two threads give the same digits' );
+for my $case ( [qw(example3-2d --steps 2)], [qw(example3-2d --tol 1e-6)], [qw(example3-3d --tol 1e-6)] ) {
+    my ( $name, @options ) = @{$case};
+    my ( $one, $more ) = map { solve( "tests/bench/$name.ini", @options, '--threads', $_ ) } 1, 3;
+    ok( $one->{proved} && $one->{lower_final} <= $one->{error_final} && $one->{error_final} <= $one->{upper_final},
+        "@{$case}: $one->{unknowns} unknowns are solved, and the error is enclosed" );
+    is_deeply( $more, $one, 'and three threads give the same digits' );
 }
 
 # The five-point Laplacian with no flux, whose constant mode obeys u' = -u.
@@ -26,11 +27,21 @@ my $result = solve( matrix_problem( matrix( \@diagonal, @below ), "source = -exp
 ok( $result->{unknowns} == 250_000 && $result->{backend} eq 'rational' && $result->{error_final} < 1e-5,
     'a stiff sparse matrix of 250,000 unknowns is solved by shift-and-invert' );
 
-sub kilobytes ( $steps, @options ) {
-    run( qw(/usr/bin/time -f %M -o), scratch('memory'), ( $ENV{BUILD} // 'build' ) . '/expmid',
-        qw(solve data/problems/example3.ini --history), scratch('h.csv'), '--steps', $steps, @options )->{status} == 0 or die "failed\n";
+sub kilobytes (@arguments) {
+    my $result = run( qw(/usr/bin/time -f %M -o), scratch('memory'), ( $ENV{BUILD} // 'build' ) . '/expmid', 'solve', @arguments );
+    die "$result->{err}\n" if $result->{status};
     return 0 + slurp( scratch('memory') );
 }
-ok( kilobytes(10_000) < kilobytes(10) + 1000, 'a thousand times the steps take no more memory' );
-ok( kilobytes( 1000, qw(--backend rational --no-bound) ) < kilobytes( 10, qw(--backend rational --no-bound) ) + 500, 'nor do more steps on a Krylov back end' );
+
+sub with_steps ( $steps, @options ) {
+    return kilobytes( qw(data/problems/example3.ini --history), scratch('h.csv'), '--steps', $steps, @options );
+}
+
+SKIP: {
+    skip 'memory is measured by GNU time', 3 if run(qw(/usr/bin/time -f %M true))->{status};
+    ok( with_steps(10_000) < with_steps(10) + 1000, 'a thousand times the steps take no more memory' );
+    ok( with_steps( 1000, qw(--backend rational --no-bound) ) < with_steps( 10, qw(--backend rational --no-bound) ) + 500, 'nor do more steps on a Krylov back end' );
+    my $vector = 8 * 511**2 / 1024;
+    cmp_ok( kilobytes(qw(tests/bench/example3-2d.ini --tol 1e-6 --threads 2)) - with_steps(10), '<', 50 * $vector, 'a proved run needs fewer than 50 vectors' );
+}
 done_testing;

@@ -36,15 +36,10 @@ struct fault {
   enum cause cause;
 };
 
+/* Fail because of the caller's data. */
 static inline int blame(struct fault *fault, enum cause cause,
                         const char *why) {
   *fault = (struct fault){why, cause};
-  return GSL_EINVAL;
-}
-
-/* Fail because of the caller's data. */
-static inline int refuse(const char **why, const char *cause) {
-  *why = cause;
   return GSL_EINVAL;
 }
 
