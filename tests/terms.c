@@ -17,7 +17,8 @@ struct piece_case {
   enum { CONVERGED, ZERO } p;
   /* The flow adds this to each of its values, and declares it. */
   double error, rounding;
-  bool pointwise; /* the comparison is carried, from the error at the start */
+  bool from_break; /* the piece begins at the first */
+  bool pointwise;  /* the comparison is carried, from the error at the start */
 };
 
 static const struct piece_case cases[] = {
@@ -28,11 +29,15 @@ static const struct piece_case cases[] = {
     {"the decay of a residual", UNIFORM "source = 1 - u\nexact = 1 - exp(-t)\n",
      1, 1.05, .p = ZERO},
     {"a residual under a stiff A",
-     LINE(2, dirichlet) "[equation]\ndiffusion = 1e4\nsource = 8e4 + 1e-99*u\n"
-                        "exact = 1\n",
-     1, 11, .p = ZERO},
+     LINE(2, dirichlet) "[equation]\ndiffusion = 1e4\nsource = 8e4*t^9 + 9*t^8 "
+                        "+ 1e-99*u\n"
+                        "exact = t^9\n",
+     1, 3, .p = ZERO},
     {"the stiff term",
      UNIFORM "source = 1 - 40*u\nexact = (1 - exp(-40*t))/40\n", 1, 11,
+     .p = ZERO},
+    {"the margin that it takes",
+     UNIFORM "source = 1 - 40*u\nexact = 1/40 + exp(40 - 40*t)\n", 1, INFINITY,
      .p = ZERO},
     {"the growth of an old error", UNIFORM "source = 2*u\nexact = exp(2*t)\n",
      2, .within = 1.001},
@@ -65,6 +70,12 @@ static const struct piece_case cases[] = {
      LINE(2, neumann) "[equation u]\nsource = v\nexact = exp(t)\ninitial = 0\n"
                       "[equation v]\nsource = u\nexact = exp(t)\n",
      1, .within = 1.001},
+    {"the coupling under a full mass",
+     "[space]\nstiffness = data/problems/plate-K.mtx\n"
+     "mass = data/problems/plate-M.mtx\n"
+     "[equation u]\ndiffusion = 0\nsource = v\nexact = exp(t)\ninitial = 0\n"
+     "[equation v]\ndiffusion = 0\nsource = u\nexact = exp(t)\n",
+     1, .within = INFINITY},
     {"the tube", UNIFORM "source = u^2\nexact = 1/(100 - t)\n", 1,
      .within = 1.1},
     {"the tube at one point",
@@ -96,12 +107,12 @@ static const struct piece_case cases[] = {
      .within = 10},
     {"the sliver at a switch",
      UNIFORM "source = 3*t < 1 ? 0 : 1e20\n"
-             "exact = t > 1/3 ? 1e20*(t - 1/3 - 2^(-54)/3) : 0\n"
-             "[time]\nstart = 1/3\n",
-     1.0 / 3 + 0x1p-40, .within = INFINITY}};
+             "exact = t > 1/3 ? 1e20*(t - 1/3 - 2^(-54)/3) : 0\n",
+     1.0 / 3 + 0x1p-40, INFINITY, .from_break = true}};
 
 static const struct backend *honest;
 static const struct piece_case *in_hand;
+static struct piece piece; /* the latest */
 
 static int faulty_flow(expmid_operator *A, struct flow *f) {
   TRY(honest->flow(A, f));
@@ -124,7 +135,6 @@ static double one_piece(const expmid_problem *problem,
   struct rhs B;
   struct companion Z = {0};
   struct stepper *st = &Z.stepper;
-  struct piece piece;
   REQUIRE(operator_ground(A) == 0 && rhs_init(&B, problem, &pool) == 0);
   companion_init(&Z, &B, STAGES, problem->formulas ? ENCLOSED : SAMPLED, &pool);
   double *u = pool_vector(&pool, A->n), *start = pool_vector(&pool, A->n);
@@ -157,15 +167,14 @@ static double one_piece(const expmid_problem *problem,
 
 static double from_file(const struct piece_case *c, double *error) {
   char text[1024], message[256];
-  (void)snprintf(text, sizeof text, "%s", c->file);
-  char *time = strstr(text, "[time]"), *end = time ? time : strchr(text, 0);
-  (void)snprintf(end, sizeof text - (size_t)(end - text),
-                 "initial = 0\n%send = %.17g\n",
-                 time ? c->file + (time - text) : "[time]\n", c->end);
+  (void)snprintf(text, sizeof text, "%sinitial = 0\n[time]\nend = %.17g\n",
+                 c->file, c->end);
   expmid_problem problem;
   if (expmid_problem_read(&problem, text, EXPMID_AUTO, message, sizeof message))
     printf("# %s\n", message);
   REQUIRE(problem.A);
+  if (problem.break_count > 0 && c->from_break)
+    problem.start = problem.breaks[0];
   struct backend faulty = *(honest = problem.A->backend);
   faulty.flow = faulty_flow;
   problem.A->backend = &faulty, in_hand = c;
@@ -219,5 +228,10 @@ int main(void) {
       .file = UNIFORM "source = u^2\nexact = 1/(1.0001 - t)\n", .end = 1};
   ok(from_file(&explosive, &error) >= error,
      "a tube that does not hold the solution is not called closed");
+  const struct piece_case power = {
+      .file = UNIFORM "source = (2*t - 1)^10\nexact = 0\n", .end = 1};
+  _Static_assert(STAGES + 2 == 10, "the piece has ten points");
+  from_file(&power, &error);
+  holds("E against Chebyshev's best polynomial", piece.E.soft, 0x1p-9, 1.5);
   return done_testing();
 }
