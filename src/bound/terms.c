@@ -46,7 +46,10 @@ static void find_errors(struct bound *b, struct piece *piece) {
   double start = norm(A, st->start), p = parts_of(A, b->out[1], false, NULL).soft;
   piece->error = st->flow.error;
   piece->rounding = st->flow.rounding + A->rounding * p;
-  if (start + p > 0) piece->rounding += underflow;
+  if (start + p > 0) {
+    piece->rounding += underflow;
+    piece->noise.soft += DBL_MIN * sqrt(A->heaviest * st->B->total_mass);
+  }
   double leaving = piece->rounding + A->rounding * (start + p);
   double in_gap = fmin(st->flow.gap, GAP_ROUNDINGS * st->flow.rounding);
   piece->wobble = leaving + in_gap;

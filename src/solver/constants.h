@@ -5,6 +5,7 @@
 
 enum {
   MOST_STEPS = 5000000, /* chosen ones, or pieces in one step */
+  PACE_STEPS = 2000, /* over which the pace of a run is taken */
   MOST_PASSES = 8,
   SHARPENINGS = 3,   /* passes, or crossings of a step, beside given steps */
   PATIENCE = 50,     /* rounds of an iteration whose step can be shortened */

@@ -61,7 +61,7 @@ int expmid_solver_value(expmid_solver *s, double t, double *u) {
     if (t > st->t)
       TRY(conclude(s, dense_output(st, (t - st->t) / st->k, s->work[0])));
   }
-  A->backend->leave(A, v, s->work[0]);
+  rhs_leave(&s->B, v, s->work[0]);
   memcpy(u, s->work[0], A->size * sizeof *u);
   return GSL_SUCCESS;
 }

@@ -43,6 +43,12 @@ int enter_mode(expmid_solver *s, enum mode mode) {
                         : GSL_SUCCESS;
 }
 
+static double norm_of(expmid_solver *s, const double *state) {
+  if (!s->B.lift) return norm(s->B.problem.A, state);
+  rhs_leave(&s->B, state, s->work[0]);
+  return expmid_operator_norm(s->B.problem.A, s->work[0]);
+}
+
 static const char *slope_label(const expmid_solver *s, bool trusted) {
   const expmid_problem *p = &s->B.problem;
   if (s->B.forcing) return "not needed";
@@ -105,13 +111,13 @@ int restart(expmid_solver *s) {
   r->E_U = r->E_B = r->zeta_U = s->estimator ? 0 : NAN;
   r->E_T = r->E_inf = r->E_1 = p->exact ? 0 : NAN;
   r->shift = s->estimator || p->exact ? p->A->shift : NAN;
-  r->norm = r->norm_max = norm(p->A, s->initial);
+  r->norm = r->norm_max = norm_of(s, s->initial);
   if (s->U) SUM(p->A->n, s->U, {1, s->initial});
   if (s->stepper) stepper_reset(s->stepper);
   if (s->twin) stepper_reset(s->twin);
   s->dense = false;
   rhs_confine(&s->B, p->start, p->start);
-  s->pass = (struct pass){0};
+  s->pass = (struct pass){.t = p->start};
   return s->Z ? restart_companion(s) : GSL_SUCCESS;
 }
 
@@ -150,7 +156,7 @@ int accept_step(expmid_solver *s, double t1) {
   struct stepper *other = s->mode == TWINS ? s->twin : s->stepper;
   const double *U = Z_is_answer(s) ? s->Z->ahead : other->end;
   r->k = t1 - r->t, r->t = t1, r->steps++;
-  r->norm = norm(A, U), r->norm_max = fmax(r->norm_max, r->norm);
+  r->norm = norm_of(s, U), r->norm_max = fmax(r->norm_max, r->norm);
   if (s->B.problem.exact)
     TRY(measure(s, Z_is_answer(s) ? &s->Z->stepper : other, U));
   if (s->Z) {

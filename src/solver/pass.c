@@ -44,19 +44,33 @@ static int watch_bound(expmid_solver *s) {
   return now->floor > hopeless_excess * tol ? GSL_CONTINUE : GSL_SUCCESS;
 }
 
+/* At the pace of the latest steps.  A state that slides along a jump in the
+ * source is cut back at every other step, and shows itself much sooner. */
+static int watch_pace(expmid_solver *s) {
+  const expmid_report *r = &s->report;
+  const struct expmid_formulas *f = s->B.problem.formulas;
+  if (r->steps % PACE_STEPS != 0) return GSL_SUCCESS;
+  double steps_left = (s->B.problem.end - r->t) / (r->t - s->pass.t) * PACE_STEPS;
+  size_t rejected = r->rejected - s->pass.rejected;
+  bool crawling = steps_left > 10.0 * MOST_STEPS;
+  bool sliding = f && f->rough && rejected > PACE_STEPS / 10;
+  s->pass.t = r->t, s->pass.rejected = r->rejected;
+  if (sliding && steps_left > MOST_STEPS && r->steps > PACE_STEPS)
+    return cannot_meet(s, "the source switches back and forth, which takes too "
+                          "many steps; smooth its jump, as with tanh");
+  if (r->steps >= MOST_STEPS || (crawling && r->steps >= MOST_STEPS / 50))
+    return cannot_meet(s, "it takes too many steps");
+  return GSL_SUCCESS;
+}
+
 static int watch(expmid_solver *s) {
   const expmid_report *r = &s->report;
-  double left = s->B.problem.end - r->t;
   double residuals = r->E_B * r->E_B + r->zeta_U * r->zeta_U;
   double measured = s->mode == BY_ESTIMATORS
                         ? sqrt(r->E_U * r->E_U + 6 * residuals)
                         : s->mode == ALONE ? 0 : r->estimate;
   s->pass.measured = fmax(s->pass.measured, measured);
-  if (r->steps >= MOST_STEPS ||
-      (r->steps > MOST_STEPS / 50 &&
-       left > 10.0 * MOST_STEPS * fmax(r->k, (r->t - s->B.problem.start) /
-                                                 (double)r->steps)))
-    return cannot_meet(s, "it takes too many steps");
+  TRY(watch_pace(s));
   if (s->mode == ALONE && !is_bounded(s) && outgrows_estimate(s))
     return GSL_CONTINUE;
   if (s->mode == ALONE || (s->mode == PAIR && is_bounded(s)))

@@ -36,6 +36,8 @@ struct expmid_solver {
   struct pass {
     double local;    /* the largest local error over tau */
     double measured; /* the largest global error, as estimated */
+    double t;        /* when the pace was last taken, */
+    size_t rejected; /* and the rejections by then */
     double eta, floor; /* the largest of each */
     bool near_floor;   /* eta was mostly round-off when it passed the tolerance */
   } pass;

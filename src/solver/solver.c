@@ -137,7 +137,7 @@ static int take_problem(expmid_solver *s, const expmid_problem *problem,
   pool_vectors(&s->pool, A->n, COUNT(s->work), s->work);
   if (s->pool.failed) return GSL_ENOMEM;
   memcpy(s->initial, problem->initial, A->size * sizeof *s->initial);
-  A->backend->enter(A, s->initial, s->initial);
+  rhs_enter(&s->B, s->initial, s->initial);
   if (!isfinite(norm(A, s->initial)))
     return blame(why, BY_INITIAL,
                  "the initial value is not finite, or too large to square");

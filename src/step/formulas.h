@@ -28,6 +28,10 @@ struct expmid_formulas {
   int (*B)(double t, const double *u, double *b, void *params);
   void *params;
 
+  /* NULL, or boundary values that huge entries of A and of the load would set.
+   * Those of the load are then not in B, and u' + A (u - lift) = B. */
+  const double *lift;
+
   bool in_t;        /* B depends on t */
   bool affine;      /* its slopes do not depend on u */
   bool rough;       /* it may have a kink or a jump that is not at a break */

@@ -79,7 +79,7 @@ void stepper_guess(struct stepper *st, const struct stepper *guide, double t0,
 int stepper_slopes(struct stepper *st, double t, const double *v) {
   expmid_operator *A = st->B->problem.A;
   if (!st->B->local) return GSL_SUCCESS;
-  A->backend->leave(A, v, st->Z[0]);
+  rhs_leave(st->B, v, st->Z[0]);
   TRY(rhs_slopes(st->B, t, st->Z[0], st->slopes.J));
   survey(A, &st->slopes, 0, st->kappa, (struct gains){1, 1}, NULL);
   return GSL_SUCCESS;

@@ -26,6 +26,7 @@ int rhs_init(struct rhs *B, const expmid_problem *problem, struct pool *pool) {
   B->forcing = !problem->B || problem->dependence == EXPMID_FORCING;
   B->local = !B->forcing &&
              (f || (problem->dependence == EXPMID_POINTWISE && A->species == 1));
+  B->lift = f ? f->lift : NULL;
   weigh(B);
   B->u = pool_vector(pool, A->n);
   B->b = pool_vector(pool, A->n);
@@ -36,6 +37,18 @@ int rhs_init(struct rhs *B, const expmid_problem *problem, struct pool *pool) {
   memcpy(B->load, problem->load, A->size * sizeof *B->load);
   if (!A->pencil) return GSL_SUCCESS;
   return pencil_load(A->pencil, B->load, B->load);
+}
+
+void rhs_enter(const struct rhs *B, const double *u, double *v) {
+  expmid_operator *A = B->problem.A;
+  for (size_t i = 0; B->lift && i < A->size; i++) v[i] = u[i] - B->lift[i];
+  A->backend->enter(A, B->lift ? v : u, v);
+}
+
+void rhs_leave(const struct rhs *B, const double *v, double *u) {
+  expmid_operator *A = B->problem.A;
+  A->backend->leave(A, v, u);
+  for (size_t i = 0; B->lift && i < A->size; i++) u[i] += B->lift[i];
 }
 
 double rhs_next_break(const struct rhs *B, double t) {
@@ -160,7 +173,7 @@ int rhs_check(struct rhs *B, double t, const double *u, double slack,
 int rhs_at(void *rhs, double t, const double *v, double *out) {
   struct rhs *B = rhs;
   expmid_operator *A = B->problem.A;
-  if (!B->forcing) A->backend->leave(A, v, B->u);
+  if (!B->forcing) rhs_leave(B, v, B->u);
   TRY(rhs_value(B, t, B->u, out));
   A->backend->enter(A, out, out);
   return GSL_SUCCESS;
@@ -170,6 +183,6 @@ int rhs_exact(struct rhs *B, double t, double *out) {
   const expmid_problem *p = &B->problem;
   if (p->exact(t, B->u, p->params) != 0)
     return fail(p->A, GSL_EBADFUNC, "the exact solution could not be had");
-  p->A->backend->enter(p->A, B->u, out);
+  rhs_enter(B, B->u, out);
   return GSL_SUCCESS;
 }

@@ -11,6 +11,7 @@ struct rhs {
   bool local;             /* it has slopes, point by point */
   double t0, t1;          /* the step in hand */
   double *u, *b, *load;   /* load is M^-1 load */
+  const double *lift;     /* as in formulas.h */
   double *boundary;
   double total_mass, least_mass;
   size_t evaluations;
@@ -27,6 +28,11 @@ static inline void rhs_confine(struct rhs *B, double t0, double t1) {
 
 /* The first break after t, or the end. */
 double rhs_next_break(const struct rhs *B, double t);
+
+/* A state u in the user's coordinates is v = u - lift in the operator's.  Either
+ * may work in place. */
+void rhs_enter(const struct rhs *B, const double *u, double *v);
+void rhs_leave(const struct rhs *B, const double *v, double *u);
 
 /* In the user's coordinates, b = B(t, u). */
 int rhs_value(struct rhs *B, double t, const double *u, double *b);

@@ -4,11 +4,12 @@
 
 static void add_kappa(const struct stepper *st, double *b, const double *u) {
   const expmid_operator *A = st->B->problem.A;
+  const double *lift = st->B->lift;
   for (size_t a = 0; a < A->species; a++) {
     double kappa = st->kappa[a];
     if (kappa == 0) continue;
     for (size_t i = a * A->points; i < (a + 1) * A->points; i++)
-      b[i] += kappa * u[i];
+      b[i] += kappa * (lift ? u[i] - lift[i] : u[i]);
   }
 }
 
@@ -17,7 +18,7 @@ void hold(struct stepper *st) {
   for (size_t l = 0; l < st->rule.s; l++) combine(A->size, st->P[l], 0, NULL);
   st->held = true;
   if (st->B->forcing) return;
-  A->backend->leave(A, st->start, st->Z[0]);
+  rhs_leave(st->B, st->start, st->Z[0]);
   add_kappa(st, st->P[0], st->Z[0]);
   if (st->probe) SUM(A->n, st->probe, {1, st->start});
 }
@@ -52,7 +53,7 @@ int follow(struct stepper *st, double tol, bool end_only) {
   st->held = false, st->entered = end_only;
   if (end_only) return GSL_SUCCESS;
   if (st->probe) TRY(find_lambda(st, z[m - 1]));
-  for (size_t i = 0; i < m; i++) A->backend->leave(A, z[i], z[i]);
+  for (size_t i = 0; i < m; i++) rhs_leave(st->B, z[i], z[i]);
   return GSL_SUCCESS;
 }
 
@@ -131,7 +132,7 @@ int residual_at_end(struct stepper *st, int c, double *u, double *r) {
   expmid_operator *A = st->B->problem.A;
   struct term terms[STAGES + 1] = {{1, r}};
   double L[STAGES];
-  A->backend->leave(A, c ? st->end : st->start, u);
+  rhs_leave(st->B, c ? st->end : st->start, u);
   TRY(rhs_value(st->B, st->t + c * st->k, u, r));
   add_kappa(st, r, u);
   legendre_values(st->rule.s, c, L);
