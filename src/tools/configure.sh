@@ -63,16 +63,21 @@ library() {
   echo "$cholmod $(known --libs gsl || echo -lgsl -lgslcblas) $openmp -pthread -lm" >"$out/link"
 }
 
-# SUNDIALS includes klu.h without its folder, so we ask the compiler for that.
-# From version 7 it has a core library.
+# From version 7 SUNDIALS has a core library, and needs MPI if it was built with
+# it.  It includes klu.h without its folder, so we ask the compiler for that.
 peer() {
-  flags="$(cat "$out/compile") $(known --cflags fftw3 || true)"
-  require 'cvode/cvode.h fftw3.h suitesparse/klu.h' "$flags" 'make setup bench'
-  klu=$($CC $CPPFLAGS $flags -M "$probe.c" | tr ' ' '\n' | sed -n 's,/klu\.h$,,p')
-  libs='-lsundials_cvode -lsundials_nvecserial -lsundials_sunlinsolklu'
+  libs="-lsundials_cvode -lsundials_nvecserial -lsundials_sunlinsolklu $(known --libs fftw3 || echo -lfftw3)"
   if accepts -lsundials_core; then libs="$libs -lsundials_core"; fi
-  echo "-isystem $klu $(known --cflags fftw3 || true)" >"$out/peer-compile"
-  echo "$libs $(known --libs fftw3 || echo -lfftw3)" >"$out/peer-link"
+  flags=$(known --cflags fftw3 || true)
+  if ! compiles cvode/cvode.h && known mpi-c; then
+    flags="$flags $(known --cflags mpi-c | sed 's/-I\//-isystem \//g')"
+    libs="$libs $(known --libs mpi-c)"
+  fi
+  all="$flags $(cat "$out/compile")"
+  require 'cvode/cvode.h fftw3.h suitesparse/klu.h' "$all" 'make setup bench'
+  klu=$($CC $CPPFLAGS $all -M "$probe.c" | tr ' ' '\n' | sed -n 's,/klu\.h$,,p')
+  echo "$flags -isystem $klu" >"$out/peer-compile"
+  echo "$libs" >"$out/peer-link"
 }
 
 case $2 in
