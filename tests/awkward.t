@@ -48,7 +48,7 @@ for my $source ( 't > 1 && t < 1.05 ? 20 : 0', 't >= 1 && t <= 1.05 ? 20 : 0' ) 
 }
 my $file = matrix_problem( matrix( [1] ), "source = t > 1 && t < 1.05 ? 20 : 0\ninitial = 1", 'end = 2' );
 ok( abs( final( $file, qw(--tol 1e-6) )->[0] - $pulse ) <= 1e-6, 'a pulse of T/40 is found without breaks' );
-near( solve( $file, qw(--steps 4) )->{lower_final}, $pulse - exp -2, 0.01, 'and if the steps miss it, the bound does not' );
+near( final( $file, qw(--steps 4) ), [$pulse], 1e-13, 'and given steps land on it' );
 
 $file = matrix_problem( matrix( [1] ), "source = u^2\ninitial = 2" );
 refused( 1, qr/t = 0[.](?:6|7\b)/, "a blow-up is reported near ln 2 with @{$_}", $file, @{$_} )
@@ -79,10 +79,7 @@ refused( 1, qr/cannot be met: round-off/, 'a tolerance below round-off fails, wi
 refused( 1, qr/too many steps/, 'and so does one that a method of order one cannot reach',
     matrix_problem( matrix( [0] ), "source = cos(t)\ninitial = 0" ), qw(--tol 1e-8 --method radau1) );
 
-$file = box_problem( "x = -1 .. 1\ncells = 40", "diffusion = 0.01\nsource = u - u^3\ninitial = x\nboundary_value = x", 'end = 80' );
-my $result = solve( $file, qw(--steps 160) );
-ok( ( grep {/Gronwall.*useless.*estimate/} @{ $result->{notes} } ) && $result->{estimate_final} < 1e-6,
-    "Gronwall's factor is said to make the bound useless, and the estimate stands" );
-refused( 1, qr/Gronwall/, 'then no tolerance can be certified', $file, qw(--tol 1e-4) );
-ok( solve( $file, qw(--tol 1e-4 --no-bound) )->{estimate_final} < 1e-4, 'but the estimate can still be controlled' );
+$file = box_problem( "x = 0 .. 1\ncells = 2\nboundary = neumann", "source = u - 1\ninitial = 1", 'end = 80' );
+ok( solve( $file, qw(--steps 160) )->{upper_final} > 1, 'at an unstable rest, round-off makes the bound useless' );
+refused( 1, qr/Gronwall/, 'and no tolerance can be proved', $file, qw(--tol 1e-4) );
 done_testing;

@@ -10,6 +10,7 @@
 /* eta should stay below tol, or below rtol times the largest norm of Z. */
 struct goal {
   double tol, rtol;
+  double share; /* or rather, below this part of that */
   double least; /* allowance of a piece, as a part of that norm */
 };
 

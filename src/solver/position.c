@@ -81,12 +81,12 @@ double goal_of(const struct companion *Z, struct goal goal, double size) {
   const struct expmid_formulas *f = B->problem.formulas;
   double peak = fmax(size, Z->next.peak);
   double wanted = fmax(goal.tol, goal.rtol * fmax(peak, Z->known_peak));
-  if (B->forcing || (f && f->affine && !f->differences)) return wanted;
+  if (B->forcing || peak == 0 || (f && f->affine && !f->differences))
+    return goal.share * wanted;
   double part = Z->rigour == ESTIMATED
                     ? loosest_estimate
                     : widest_tube * sqrt(B->least_mass / B->total_mass);
-  return peak > 0 ? fmin(wanted, fmax(part * peak, most_tightening * wanted))
-                  : wanted;
+  return goal.share * fmin(wanted, fmax(part * peak, most_tightening * wanted));
 }
 
 int try_piece(struct companion *Z, double t1, double allowance,

@@ -53,8 +53,8 @@ static int certify(expmid_solver *s, double t1) {
   for (int round = 0; round < SHARPENINGS; round++) {
     double assumed = apart;
     bool bounded = is_bounded(s) && !s->Z->now.hopeless;
-    double part = bounded ? s->strictness * first_fraction : unbounded_fraction;
-    struct goal goal = {part * assumed, 0, first_distance};
+    double part = bounded ? first_fraction : unbounded_fraction;
+    struct goal goal = {part * assumed, 0, s->strictness, first_distance};
     TRY(accompany(s->Z, t1, goal));
     apart = distance(A, s->Z->ahead, U);
     if (apart >= assumed / 4) break;
@@ -73,8 +73,7 @@ int step_given(expmid_solver *s, double t1) {
 }
 
 static struct goal goal_for(const expmid_solver *s, double share) {
-  share *= s->strictness;
-  return (struct goal){share * s->options.tol, share * s->options.rtol, 0};
+  return (struct goal){s->options.tol, s->options.rtol, share * s->strictness, 0};
 }
 
 /* The local error is what a step adds, apart from what it inherits.  To see it

@@ -36,9 +36,9 @@ int look_for_hope(expmid_solver *s, double before) {
     return cannot_meet(s, steady ? "round-off alone exceeds it" : "round-off may grow beyond it");
   if (pass->near_floor && spared && pass->measured < tol)
     return cannot_meet(s, "round-off comes too near to it");
-  bool apart = pass->measured > tol && pass->measured > before / 2 &&
-               s->strictness < most_gain;
-  if (apart && s->Z && s->Z->level) {
+  bool apart = pass->measured > measured_share(s) * tol && pass->measured > before / 2;
+  if (apart && s->Z && s->Z->level &&
+      s->Z->now.account.eta <= near_floor * s->Z->now.account.floor) {
     s->report.spoilt = true;
     return cannot_meet(s, "round-off grows beyond it, so that neither the result "
                           "nor an estimate of its error can be trusted");
