@@ -1,11 +1,12 @@
 /* Drawing a request, running it, and judging every node. */
 #include "study/sweep.h"
+#include "operator/operator.h"
 #include "study/study.h"
 #include <gsl/gsl_sort.h>
 #include <unistd.h>
 
-/* A longer run is stopped, and counts as refused. */
-enum { MOST_NODES = 10000, TOO_LONG = -99 };
+/* A longer run is stopped.  The limits are counts, so every machine agrees. */
+enum { MOST_NODES = 10000, MOST_FLOWS = 200000, TOO_LONG = -99 };
 
 static void draw_options(struct task *task, gsl_rng *rng) {
   static const enum request requests[] = {
@@ -76,6 +77,13 @@ struct run {
   } nodes[MOST_NODES];
 };
 
+static const struct backend *unmetered;
+static size_t flows;
+
+static int metered_flow(expmid_operator *A, struct flow *f) {
+  return ++flows > MOST_FLOWS ? TOO_LONG : unmetered->flow(A, f);
+}
+
 static int record(expmid_solver *s, void *params) {
   struct run *run = params;
   const expmid_report *r = expmid_solver_report(s);
@@ -122,6 +130,8 @@ static void solve(struct run *run, struct outcome *o) {
   const struct task *task = run->task;
   expmid_problem problem = run->problem;
   if (task->request == CALLBACKS) problem.formulas = NULL;
+  struct backend metered = *(unmetered = problem.A->backend);
+  metered.flow = metered_flow, problem.A->backend = &metered, flows = 0;
   expmid_solver *s = NULL;
   const char *why = "the run is too long";
   int status = expmid_solver_alloc(&s, &problem, &task->options, &why);
@@ -130,7 +140,8 @@ static void solve(struct run *run, struct outcome *o) {
                                            : expmid_solver_run(s, record, run);
     const expmid_report *r = expmid_solver_report(s);
     if (status != TOO_LONG) why = status ? expmid_solver_message(s) : r->lost;
-    o->verdict = status                    ? REFUSED
+    o->verdict = status == TOO_LONG        ? STOPPED
+                 : status                  ? REFUSED
                  : task->options.no_bound  ? ESTIMATED
                  : !isfinite(r->upper_max) ? UNBOUNDED
                  : r->proved               ? PROVED
@@ -138,6 +149,7 @@ static void solve(struct run *run, struct outcome *o) {
   }
   (void)snprintf(o->note, sizeof o->note, "%s", why ? why : "");
   expmid_solver_free(s);
+  problem.A->backend = unmetered;
 }
 
 /* From the solver's order of entries to the truth's. */
@@ -200,7 +212,7 @@ static struct extremes check_nodes(const struct run *run, struct outcome *o) {
 static void judge(const struct run *run, struct outcome *o) {
   const expmid_options *options = &run->task->options;
   struct extremes most = check_nodes(run, o);
-  if (o->verdict == REFUSED || o->verdict == UNBOUNDED || o->unchecked) return;
+  if (o->verdict >= UNBOUNDED || o->unchecked) return;
   double tol = fmax(options->tol, options->rtol * (most.size + most.error));
   if (tol > 0) {
     o->excess = most.error / tol;
@@ -229,7 +241,8 @@ struct outcome sweep_try(const struct task *task) {
 
 /* ---- Many runs ----------------------------------------------------------- */
 
-void sweep_run(size_t count, struct outcome *outcomes) {
+/* Each broken proof is described on the standard error. */
+static void run_all(size_t count, struct outcome *outcomes) {
   static struct task task;
   for (size_t i = 0; i < count; i++) {
     sweep_draw(&task, i);
@@ -262,8 +275,9 @@ static void print_group(const char *name, unsigned families, unsigned requests,
   if (known == 0) ratios[0] = NAN;
   printf("%s,", name);
   ROW(problems, verdicts[PROVED], verdicts[LABELLED], verdicts[UNBOUNDED],
-      verdicts[REFUSED], verdicts[ESTIMATED], useless, broken, missed, excess,
-      nodes, unchecked, ratios[0], ratios[known / 2], ratios[known * 9 / 10]);
+      verdicts[REFUSED], verdicts[STOPPED], verdicts[ESTIMATED], useless,
+      broken, missed, excess, nodes, unchecked, ratios[0], ratios[known / 2],
+      ratios[known * 9 / 10]);
   free(ratios);
 }
 
@@ -281,10 +295,10 @@ void print_sweep(size_t problems) {
   const unsigned all = ~0U, with_proof = ~(BIT(NO_BOUND) | BIT(CALLBACKS));
   struct outcome *outcomes = calloc(problems, sizeof *outcomes);
   MUST(outcomes ? GSL_SUCCESS : GSL_ENOMEM);
-  sweep_run(problems, outcomes);
-  puts(
-      "part,group,problems,proved,labelled,unbounded,refused,estimated,useless,"
-      "broken,missed,excess,nodes,unchecked,least,median,ninth_decile");
+  run_all(problems, outcomes);
+  puts("part,group,problems,proved,labelled,unbounded,refused,stopped,"
+       "estimated,useless,"
+       "broken,missed,excess,nodes,unchecked,least,median,ninth_decile");
   for (size_t i = 0; i < FAMILIES; i++) {
     printf("family,");
     print_group(families[i], BIT(i), with_proof, problems, outcomes);

@@ -27,9 +27,15 @@ struct task {
 struct outcome {
   enum family family;
   enum request request;
-  /* REFUSED: the run ended early, with a message.  UNBOUNDED: it reached the
-   * end and claimed nothing there.  ESTIMATED: it was asked for no bound. */
-  enum { PROVED, LABELLED, UNBOUNDED, REFUSED, ESTIMATED, VERDICTS } verdict;
+  enum {
+    PROVED,
+    LABELLED,
+    ESTIMATED, /* no bound was asked for */
+    UNBOUNDED, /* the run reached the end, and claimed nothing there */
+    REFUSED,   /* it ended early, with a message */
+    STOPPED,   /* by the sweep, for taking too long */
+    VERDICTS
+  } verdict;
   bool useless; /* over ten times the error and a thousandth of the solution */
   bool broken;  /* the error lies outside the bounds, or they exceed tol */
   bool missed;  /* the error exceeds tol */
@@ -45,7 +51,5 @@ void sweep_draw(struct task *task, size_t index);
 /* Writes the options as a comment, and the problem as sample_write does. */
 void sweep_write(const struct task *task, const char *stem, FILE *file);
 struct outcome sweep_try(const struct task *task);
-/* Each broken bound is described on the standard error. */
-void sweep_run(size_t count, struct outcome *outcomes);
 
 #endif
