@@ -297,6 +297,7 @@ int main(void) {
     penalties(MOST, lumped, 1e20);
     penalised_values(41, lumped);
   }
+  penalised_values(3, true);
   penalised_values(MOST, true);
   for (expmid_backend b = EXPMID_LANCZOS; b <= EXPMID_DENSE; b++) {
     for (int digits = 6; digits <= 12; digits += 3) rounded(41, digits, b);

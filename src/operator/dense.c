@@ -75,6 +75,12 @@ static int decompose(expmid_operator *A, struct dense *D, struct factor *G) {
   double cosine = (4 + sqrt((double)A->n) / 2) * DBL_EPSILON;
   if (!block_orthogonalise(A->n, 0, A->n, D->q, A->lambda, cosine, MOST_SWEEPS))
     return fail(A, GSL_EMAXITER, "the eigenvalues could not be found");
+  /* A penalised load multiplies entries as small as the ratio of the extreme
+   * eigenvalues.  Each further sweep makes them right to 16 more digits. */
+  double digits =
+      log10(A->lambda[0]) - log10(fmax(A->lambda[A->n - 1], DBL_MIN));
+  for (int right = DBL_DIG; right < digits; right += DBL_DIG)
+    block_orthogonalise(A->n, 0, A->n, D->q, A->lambda, cosine, 1);
   for (size_t j = 0; j < A->n; j++) {
     double square = weighted_dot(A->n, NULL, D->q[j], D->q[j]);
     SUM(A->n, D->q[j], {1 / sqrt(square), D->q[j]});
