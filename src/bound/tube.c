@@ -37,7 +37,10 @@ VECTORISED static void spread_range(const void *data, size_t lo, size_t hi) {
 
 void find_spread(const struct stepper *st, const struct spread *job) {
   struct spreading s = {.job = *job, .st = st};
-  rule_chebyshev(&st->rule, job->c0, job->c1, s.matrix);
+  if (job->c0 == 0 && job->c1 == 1)
+    memcpy(s.matrix, st->rule.chebyshev, sizeof s.matrix);
+  else
+    rule_chebyshev(&st->rule, job->c0, job->c1, s.matrix);
   double power = 1;
   for (size_t j = 0; j < st->rule.m; j++, power *= job->rho)
     s.growth[j] = (power + 1 / power) / 2;

@@ -12,6 +12,7 @@ struct goal {
   double tol, rtol;
   double share; /* or rather, below this part of that */
   double least; /* allowance of a piece, as a part of that norm */
+  double most;  /* allowance of a piece, unless it is 0 */
 };
 
 /* All that a piece changes, apart from vectors. */
@@ -26,6 +27,7 @@ struct position {
   const char *lost;
   double lost_at;
   bool hopeless, spoilt;
+  bool trusting; /* slope_bound, wherever the slope cannot be enclosed */
 };
 
 struct companion {
@@ -65,6 +67,11 @@ double goal_of(const struct companion *Z, struct goal goal, double size);
 int try_piece(struct companion *Z, double t1, double allowance,
               struct piece *piece);
 int keep_piece(struct companion *Z, const struct piece *piece);
+/* The next length, after a piece that passed or failed, with so many failures
+ * before it.  One that was cut short to land says little of the next. */
+double longer(const struct companion *Z, const struct piece *piece, size_t failures, bool landed);
+double shorter(const struct companion *Z, const struct piece *piece, size_t failures, int status);
+bool is_stuck(struct companion *Z, const struct piece *piece, int status);
 int last_resort(struct companion *Z, const struct piece *piece, int status);
 void watch_growth(struct companion *Z);
 double longest_piece(const struct companion *Z);

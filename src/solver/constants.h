@@ -28,6 +28,9 @@ static const double step_target = 0.5, piece_target = 0.3,
                     iteration_target = 0.65;
 /* The last is less where the ends of a piece are sampled, and count too. */
 static const double sampled_target = 0.15;
+/* The part of a named method's local tolerance that its iteration may take, and
+ * so may a piece of its companion. */
+static const double lesser_part = 0.125;
 /* A step may be this much longer than asked, to land on a break. */
 static const double stretch = 0.05;
 
@@ -77,5 +80,8 @@ static const double twin_offset = 8, twin_accuracy = 0.01;
 /* A step is too short at this many units in the last place of t, or at this part
  * of the run.  It is then taken if k times the slope is below the third. */
 static const double shortest_ulps = 64, shortest_part = 1e-30, slow_slope = 0.01;
+/* On this part of the run, a move by this part of the solution is none.  When a
+ * bound has been given up, the next piece has the second part of the run. */
+static const double standstill = 1e-8, fresh_start = 1e-4;
 
 #endif

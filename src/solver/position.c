@@ -100,9 +100,7 @@ int try_piece(struct companion *Z, double t1, double allowance,
                           .mu = -INFINITY};
   piece->sparing = Z->sparing;
   piece->forced = too_short(p, at->t, k) && k * st->slopes.Lambda < slow_slope;
-  piece->may_trust =
-      p->slope_bound && p->A->species == 1 &&
-      (at->account.trusted || too_short(p, at->t, k));
+  piece->may_trust = at->trusting;
   Z->bound.rigour = at->hopeless ? ESTIMATED : Z->rigour;
   Z->bound.level = at->hopeless || Z->level;
   stepper_shift(st, k);
@@ -139,19 +137,50 @@ int keep_piece(struct companion *Z, const struct piece *piece) {
   return GSL_SUCCESS;
 }
 
-/* A piece that cannot be shortened has failed.  If the fault is the bound's, we
- * go on with a thinner tube, and then with none. */
+double longer(const struct companion *Z, const struct piece *piece, size_t failures, bool landed) {
+  const struct stepper *st = &Z->stepper;
+  double by_error = resize(piece->truncation / piece_target, st->rule.s);
+  double by_work = fmax(least_retreat, EASY_ROUNDS / (double)(st->rounds + 1));
+  double factor = fmin(fmin(by_error, by_work), failures ? 1 : most_factor);
+  return landed && factor > 1 ? fmax(factor * st->k, Z->next.h) : factor * st->k;
+}
+
+/* If two cuts by the order have not helped, the cause is not smooth. */
+double shorter(const struct companion *Z, const struct piece *piece, size_t failures, int status) {
+  const struct stepper *st = &Z->stepper;
+  if (status != GSL_SUCCESS || piece->ratio <= 1 || piece->tube != OPEN || failures >= 2)
+    return retreat * st->k;
+  return st->k * fmin(least_retreat, resize(piece->ratio / piece_target, st->rule.s));
+}
+
+/* A shorter piece cannot bound a slope if Z hardly moves on this one. */
+bool is_stuck(struct companion *Z, const struct piece *piece, int status) {
+  const struct stepper *st = &Z->stepper;
+  const expmid_problem *p = &st->B->problem;
+  if (too_short(p, st->t, st->k)) return true;
+  return status == GSL_SUCCESS && piece->ratio <= 1 && piece->tube == UNBOUNDED &&
+         st->k < standstill * span_of(p) &&
+         distance(p->A, st->start, st->end) <= standstill * Z->next.peak;
+}
+
+/* If the fault is the bound's, we go on by trusting slope_bound, then with a
+ * thinner tube, and then with none. */
 int last_resort(struct companion *Z, const struct piece *piece, int status) {
-  bool enclosure = piece->tube == UNBOUNDED || piece->ratio <= 1;
-  if (status != GSL_SUCCESS || !enclosure || Z->bound.rigour == ESTIMATED)
-    return stuck(Z->stepper.B->problem.A, status);
-  lose_bound(Z,
-             piece->ratio < INFINITY
-                 ? "the source jumps upward in u, or its slope has no upper "
-                   "bound, at or near the solution"
-                 : "the range of a formula has no bound at or near the solution",
-             Z->next.lost || piece->eta == 0);
-  Z->next.h = fmax(Z->next.h, span_of(&Z->stepper.B->problem) * first_distance);
+  const expmid_problem *p = &Z->stepper.B->problem;
+  struct position *at = &Z->next;
+  bool by_slope = piece->ratio <= 1;
+  if (status != GSL_SUCCESS || !(by_slope || piece->tube == UNBOUNDED) ||
+      Z->bound.rigour == ESTIMATED)
+    return stuck(p->A, status);
+  at->h = fmax(at->h, span_of(p) * fresh_start);
+  if (by_slope && p->slope_bound && p->A->species == 1 && !at->trusting)
+    at->trusting = true;
+  else
+    lose_bound(Z,
+               by_slope ? "the source jumps upward in u, or its slope has no upper "
+                          "bound, at or near the solution"
+                        : "the range of a formula has no bound at or near the solution",
+               at->lost || piece->eta == 0);
   return GSL_SUCCESS;
 }
 

@@ -14,7 +14,7 @@ static int collocate_U(expmid_solver *s, const double *start, double t1,
   struct aim aim = {s->options.iteration_tol, given, {1, 1},
                     given ? LAST_PATIENCE : PATIENCE, false};
   if (aim.tol == 0)
-    aim.tol = !given ? tau / 8 : st->rule.s == 1 ? midpoint_tol : stages_tol;
+    aim.tol = !given ? lesser_part * tau : st->rule.s == 1 ? midpoint_tol : stages_tol;
   stepper_guess(st, st, s->report.t, t1);
   return collocate(st, start, aim);
 }
@@ -54,7 +54,7 @@ static int certify(expmid_solver *s, double t1) {
     double assumed = apart;
     bool bounded = is_bounded(s) && !s->Z->now.hopeless;
     double part = bounded ? first_fraction : unbounded_fraction;
-    struct goal goal = {part * assumed, 0, s->strictness, first_distance};
+    struct goal goal = {part * assumed, 0, s->strictness, first_distance, 0};
     TRY(accompany(s->Z, t1, goal));
     apart = distance(A, s->Z->ahead, U);
     if (apart >= assumed / 4) break;
@@ -73,7 +73,7 @@ int step_given(expmid_solver *s, double t1) {
 }
 
 static struct goal goal_for(const expmid_solver *s, double share) {
-  return (struct goal){s->options.tol, s->options.rtol, share * s->strictness, 0};
+  return (struct goal){s->options.tol, s->options.rtol, share * s->strictness, 0, 0};
 }
 
 /* The local error is what a step adds, apart from what it inherits.  To see it
@@ -81,8 +81,10 @@ static struct goal goal_for(const expmid_solver *s, double share) {
  * arrive.  That trial is a good first guess for the real step. */
 static int find_local_error(expmid_solver *s, double t1, double *local) {
   expmid_operator *A = s->B.problem.A;
+  struct goal goal = goal_for(s, companion_share);
+  goal.most = lesser_part * s->tau * tolerance_of(s);
   TRY(collocate_U(s, s->Z->Z, t1, s->tau * tolerance_of(s)));
-  TRY(accompany(s->Z, t1, goal_for(s, companion_share)));
+  TRY(accompany(s->Z, t1, goal));
   double rounding =
       s->Z->stepper.flow.rounding + A->rounding * norm(A, s->Z->ahead);
   *local = fmax(0, distance(A, s->stepper->end, s->Z->ahead) - 4 * rounding);

@@ -34,10 +34,10 @@ void legendre_nodes(size_t s, bool radau, double *c) {
 
 /* Lagrange's polynomial of point i, at c. */
 static double lagrange(const struct rule *rule, size_t i, double c) {
-  double value = 1;
+  double above = 1, below = 1;
   for (size_t j = 0; j < rule->m; j++)
-    if (j != i) value *= (c - rule->c[j]) / (rule->c[i] - rule->c[j]);
-  return value;
+    if (j != i) above *= c - rule->c[j], below *= rule->c[i] - rule->c[j];
+  return above / below;
 }
 
 /* Gauss's quadrature gives the coefficients of Lagrange's polynomials. */
@@ -80,6 +80,7 @@ void rule_galerkin(struct rule *rule, size_t s) {
   rule->mean = (double)s / (double)(2 * s - 1);
   legendre_nodes(rule->m, false, rule->c);
   complete(rule);
+  rule_chebyshev(rule, 0, 1, rule->chebyshev);
 }
 
 void rule_chebyshev(const struct rule *rule, double c0, double c1,

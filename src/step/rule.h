@@ -15,6 +15,7 @@ struct rule {
    * analysis[l][i] times value i. */
   double analysis[MOST_POINTS][MOST_POINTS];
   double derivative[STAGES][STAGES]; /* [j][l]: the j-th of L_l, at 0 */
+  double chebyshev[MOST_POINTS][MOST_POINTS]; /* rule_chebyshev from 0 to 1 */
   double fold[MOST_POINTS];          /* L_l(1) / L_(s-1)(1) */
   double mean; /* of the s points at which the residual nearly vanishes */
 };
