@@ -124,6 +124,24 @@ static void penalised_values(size_t n, bool lumped) {
   rod_free(r);
 }
 
+/* Nodes 0 and 1 are held at 2 and 5, and the conductance of a cell is 4. */
+static void lifting(void) {
+  struct rod r = rod_of(5, false, 0);
+  gsl_spmatrix_set(r.K, 0, 0, 0x1p100);
+  gsl_spmatrix_set(r.K, 1, 1, 0x1p100);
+  expmid_operator *A = operator_of(r, EXPMID_AUTO);
+  double load[] = {0x2p100, 0x5p100, 1, 1, 1}, plain[] = {0, 0, 1, 1, 1},
+         lift[5];
+  const double left[] = {20, 8, 21, 1, 1}, values[] = {2, 5, 0, 0, 0};
+  bool right = pencil_lift(A->pencil, load, lift);
+  for (size_t i = 0; i < 5; i++)
+    right &= load[i] == left[i] && lift[i] == values[i];
+  ok(right && !pencil_lift(A->pencil, plain, lift) && plain[2] == 1,
+     "penalised values are lifted out of a load, and nothing else is");
+  expmid_operator_free(A);
+  rod_free(r);
+}
+
 /* The flow of a vector of ones, with the sum of its two bounds. */
 static double flow_of_ones(expmid_operator *A, double k, double *u) {
   double *v = pool_vector(&A->pool, A->n), *z = pool_vector(&A->pool, A->n);
@@ -298,6 +316,7 @@ int main(void) {
     penalised_values(41, lumped);
   }
   penalised_values(3, true);
+  lifting();
   penalised_values(MOST, true);
   for (expmid_backend b = EXPMID_LANCZOS; b <= EXPMID_DENSE; b++) {
     for (int digits = 6; digits <= 12; digits += 3) rounded(41, digits, b);

@@ -5,10 +5,8 @@
 /* An eigendecomposition of this order takes a tenth of a second or so. */
 enum { SMALL = 400 };
 
-/* A diagonal so far above the couplings is a penalty.  Lanczos would spend all
- * its steps on it, so a factor is made at any cost. */
-static const double PENALTY = 1e4;
-
+/* Lanczos would spend all its steps on a penalty, so a factor is then made at
+ * any cost. */
 static expmid_backend choose(struct pencil *P) {
   if (P->n <= SMALL) return EXPMID_DENSE;
   if (pencil_affordable(P)) return EXPMID_RATIONAL;

@@ -124,6 +124,23 @@ int pencil_check(struct pencil *P) {
   return status;
 }
 
+bool pencil_lift(const struct pencil *P, double *load, double *lift) {
+  const int *start = P->K->p, *row = P->K->i;
+  const double *x = P->K->x, least = PENALTY * P->coupling;
+  bool lifted = false;
+  for (size_t j = 0; j < P->n; j++) {
+    lift[j] = 0;
+    for (int e = start[j]; least > 0 && e < start[j + 1]; e++)
+      if ((size_t)row[e] == j && x[e] / P->mass[j] > least)
+        lift[j] = load[j] / x[e];
+    if (lift[j] != 0) load[j] = 0, lifted = true;
+  }
+  for (size_t j = 0; j < P->n; j++)
+    for (int e = start[j]; lift[j] != 0 && e < start[j + 1]; e++)
+      if ((size_t)row[e] != j) load[row[e]] -= x[e] * lift[j];
+  return lifted;
+}
+
 /* A penalty fixes a value g by a load of K[i][i] g.  A full M^-1 spreads that
  * huge number over the neighbours, where its round-off is a load of its own. */
 int pencil_load(struct pencil *P, const double *load, double *x) {

@@ -24,6 +24,15 @@ static inline double pencil_leeway(const struct pencil *P) {
   return 1e-5 * P->coupling;
 }
 
+/* A diagonal entry so far above the couplings is a penalty. */
+static const double PENALTY = 1e4;
+
+/* Sets lift to the values that the load fixes by penalties, and to 0 elsewhere,
+ * and takes K lift from the load.  That is exact for values within a few units
+ * in the last place of the lift.  Returns whether the lift is other than zero.
+ */
+bool pencil_lift(const struct pencil *P, double *load, double *lift);
+
 /* x = M^-1 load, and x may be the load.  Fails if round-off in that would swamp
  * the solution. */
 int pencil_load(struct pencil *P, const double *load, double *x);
