@@ -211,6 +211,36 @@ static void edge_cases(void) {
   ok(near(rate_for(A, 0, 5), 3, 1e-14), "a callback gets the plain rate");
 }
 
+/* The constant vector shows that the rate is at least the mean slope, however
+ * much of that is lost in the round-off of a huge A. */
+static void beside_round_off(int dimension) {
+  bool above = true;
+  for (int digits = 8; digits <= 32; digits++) {
+    expmid_box box = {dimension,       {0},
+                      {1, 1},          {14, 6},
+                      EXPMID_PERIODIC, .diffusion = pow(10, digits / 2.0)};
+    expmid_operator *A = NULL;
+    REQUIRE(expmid_operator_box(&A, &box, EXPMID_AUTO, NULL) == GSL_SUCCESS);
+    double J[MOST] = {0}, a = NAN, blur = NAN;
+    for (size_t i = 0; i < A->size; i++) J[i] = i % 14 < 7 ? 1 : -1;
+    struct rate *rate = rate_alloc(A);
+    REQUIRE(rate_bound(rate, J, J, slack, &a, &blur) == GSL_SUCCESS);
+    above &= a >= 0;
+    rate_free(rate);
+    expmid_operator_free(A);
+    REQUIRE(expmid_operator_box(&A, &box, EXPMID_RATIONAL, NULL) ==
+            GSL_SUCCESS);
+    struct form *form = form_alloc(A->pencil);
+    bool proved = true;
+    form_set(form, J, J);
+    above &= form_factor(form, -1e-6, &proved) == GSL_SUCCESS && !proved;
+    form_free(form);
+    expmid_operator_free(A);
+  }
+  ok(above, "round-off never proves too low a rate, in dimension %d",
+     dimension);
+}
+
 /* The way of a matrix that is too large to factor, on a small one. */
 static void without_a_factor(void) {
   struct pool pool = {0};
@@ -245,5 +275,7 @@ int main(void) {
   follow("three species on a square", species(2, 0), 0);
   edge_cases();
   without_a_factor();
+  beside_round_off(1);
+  beside_round_off(2);
   return done_testing();
 }

@@ -15,10 +15,10 @@ struct piece_case {
   double end;
   double within; /* the bound is at most this multiple of the error */
   enum { CONVERGED, ZERO } p;
-  /* The flow adds this to each of its values, and declares it. */
-  double error, rounding;
   bool from_break; /* the piece begins at the first */
   bool pointwise;  /* the comparison is carried, from the error at the start */
+  /* The flow adds this to each of its values, and declares it. */
+  double error, rounding;
 };
 
 static const struct piece_case cases[] = {

@@ -9,7 +9,6 @@ enum { N = SWEEP_ENTRIES, MOST_STAGES = 8, ORDER = N * MOST_STAGES };
 enum { MOST_ATTEMPTS = 8000, MOST_EVENTS = 1500, MOST_NEWTON = 24 };
 
 struct truth {
-  const struct sample *p;
   struct {
     struct postfix source, value, flux;
   } of[SWEEP_SPECIES];
@@ -18,18 +17,19 @@ struct truth {
 
   /* u' = B + per_flux flux + load_factor load - A u.  The entries of A lie
    * within `band` of the diagonal, if the species of a node are adjacent. */
-  size_t n, band;
   real x[N][3], A[N][N], mass[N], per_flux[N], load[N];
-  bool fixed[N];
+
   real inverse[N][N], row_sum[N], scale[SWEEP_SPECIES]; /* of M; of K */
 
-  size_t s, attempts, events;
   real tol, c[MOST_STAGES + 1], D[MOST_STAGES + 1][MOST_STAGES + 1];
   real t, h, peak, u[N];
   real Z[MOST_STAGES + 1][N]; /* the stages, less u; the first is zero */
   double J[N][N], LU[ORDER][ORDER];
   size_t pivot[ORDER];
-  bool lost;
+
+  const struct sample *p;
+  size_t n, band, s, attempts, events;
+  bool fixed[N], lost;
 };
 
 /* ---- The equations ------------------------------------------------------- */
