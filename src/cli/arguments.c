@@ -144,7 +144,7 @@ static bool take(struct request *r, const struct option *option) {
     break;
   case 'C':
     good = choice(name, "bound, estimators", &index);
-    o->control = (expmid_control)index;
+    o->control = index ? EXPMID_BY_ESTIMATORS : EXPMID_BY_BOUND;
     break;
   case '1':
     good = choice(name, "text, csv, latex", &index);

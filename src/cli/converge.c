@@ -51,7 +51,8 @@ static int run_row(const struct request *r, struct model *m,
 int converge(const struct request *r, struct model *m) {
   struct output plot = {.path = r->plot};
   expmid_problem problem = m->problem;
-  expmid_report rows[MOST_ROWS];
+  expmid_report *rows = pool_take(&m->pool, r->rows, sizeof *rows);
+  if (!rows) return out_of_memory();
   struct notes notes = {0};
   char against[80] = "the exact solution";
   if (!problem.exact || r->reference) {

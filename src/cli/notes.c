@@ -28,7 +28,7 @@ static const char *remedy(const expmid_options *options,
                  "them.";
   return options->tol > 0 && r->norm > r->norm_max / 100
              ? "--tol is absolute; --rtol is relative."
-             : "Give a smaller tolerance.";
+             : "Only a smaller tolerance can resolve so small a state.";
 }
 
 static void warn_of_size(const struct outcome *o, struct notes *notes) {

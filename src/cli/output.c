@@ -104,19 +104,22 @@ void output_rewind(struct output *o) {
     cannot_write(o);
 }
 
-void copy_file(FILE *from, FILE *to) {
+bool copy_file(FILE *from, FILE *to) {
   char block[BUFSIZ];
-  rewind(from);
-  for (size_t n; (n = fread(block, 1, sizeof block, from)) > 0;)
-    (void)fwrite(block, 1, n, to);
+  bool done = fseek(from, 0, SEEK_SET) == 0;
+  for (size_t n = sizeof block; done && n == sizeof block;) {
+    n = fread(block, 1, sizeof block, from);
+    done = !ferror(from) && fwrite(block, 1, n, to) == n;
+  }
+  return done && fflush(to) == 0;
 }
 
 static bool copy_out(struct output *o) {
-  FILE *to = output_is_standard(o) ? stdout : fopen(o->path, "w");
+  if (output_is_standard(o)) return copy_file(o->file, stdout);
+  FILE *to = fopen(o->path, "w");
   if (!to) return false;
-  copy_file(o->file, to);
-  bool done = fflush(to) == 0 && !ferror(to);
-  return (to == stdout || fclose(to) == 0) && done;
+  bool done = copy_file(o->file, to);
+  return fclose(to) == 0 && done;
 }
 
 bool outputs_commit(size_t count, struct output *outputs) {

@@ -25,7 +25,7 @@ void outputs_close(size_t count, struct output *outputs);
 
 /* Prints errno's reason, and returns false. */
 bool cannot_write(const struct output *o);
-void copy_file(FILE *from, FILE *to);
+bool copy_file(FILE *from, FILE *to); /* all of it; prints nothing */
 bool has_extension(const char *path, const char *extension); /* NULL has none */
 
 #endif
