@@ -20,7 +20,7 @@ set title offset 0, -0.6
 set tics out
 set cbtics in
 set border 15
-if (!png) { set xlabel '$x$' offset 0, 0.5; set ylabel '$y$' offset 1, 0 }
+if (!png) { set xlabel '$x$' offset 0, 0.5; set ylabel '$y$' offset 0.3, 0 }
 unset key
 
 eval positive

@@ -41,7 +41,7 @@ my @chaos = map { $_->{u} } @{ $rows{'kuramoto-sivashinsky'} };
 ok( abs( sum @chaos[ 1 .. $#chaos ] ) < 1e-8, 'Kuramoto-Sivashinsky keeps its mean' );
 
 for my $case ( [ 'brusselator', '100,200' ], [ 'burgers', '100,200' ] ) {
-    my $result = expmid( 'converge', "data/problems/$case->[0].ini", '--steps', $case->[1], qw(--format csv) );
+    my $result = expmid( 'converge', "data/problems/$case->[0].ini", '--steps', $case->[1], qw(--format csv --no-bound) );
     near( ( read_table( put( 'c.csv', $result->{out} ) ) )[1]{order_E_T}, 2, 0.05, "converge finds order 2 on $case->[0]" );
 }
 done_testing;

@@ -2,7 +2,6 @@
 #include "cli/cli.h"
 #include "solver/solver.h"
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
 #define SPOILT                                                                 \
@@ -74,9 +73,7 @@ static bool progress_shown;
 /* On a terminal, five times a second, and not for a short run. */
 int show_progress(expmid_solver *s, void *model) {
   static double due;
-  struct timespec clock = {0};
-  clock_gettime(CLOCK_MONOTONIC, &clock);
-  double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+  double now = clock_seconds();
   if (now < due) return GSL_SUCCESS;
   const expmid_problem *p = &((const struct model *)model)->problem;
   const expmid_report *r = expmid_solver_report(s);
