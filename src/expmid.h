@@ -11,11 +11,18 @@
  * Where there is an argument `why`, it may be NULL; otherwise a failure points
  * it at a constant sentence that gives the cause.
  *
- * Nothing here prints, exits or keeps global state.  An operator and the
- * solvers that share it belong to one thread at a time.  Long vectors are
- * processed by as many OpenMP threads as omp_get_max_threads() names, and the
- * result does not depend on that number.  Making or freeing a box may call
- * FFTW's planner, which the caller must not be using in another thread.
+ * Nothing here prints, or calls GSL's error handler or rand().  A lack of
+ * memory is GSL_ENOMEM, and a thread that cannot be started is done without. An
+ * operator and the solvers that share it belong to one thread at a time.  Long
+ * vectors are processed by as many threads as omp_get_max_threads() names at
+ * that moment (without OpenMP: OMP_NUM_THREADS, or one for each processor), and
+ * the result does not depend on that number.  Those threads, which sleep when
+ * idle, are the only global state.
+ *
+ * Structures grow only at their ends, and zero in a new field keeps the old
+ * meaning; so a source that sets fields by name, and leaves the rest zero, goes
+ * on working.  When one that the caller allocates grows, the soname changes,
+ * and a binary needs the library that it was built for, or a rebuild.
  *
  * SPDX-License-Identifier: GPL-3.0-or-later */
 #ifndef EXPMID_H
@@ -52,7 +59,7 @@ typedef enum {
   EXPMID_AUTO,
   EXPMID_SPECTRAL, /* fast transforms: boxes of constant diffusion only */
   EXPMID_LANCZOS,  /* products with A */
-  EXPMID_RATIONAL, /* shift-and-invert Lanczos on a Cholesky factor */
+  EXPMID_RATIONAL, /* shift-and-invert, on a Cholesky factor */
   EXPMID_DENSE     /* one eigendecomposition */
 } expmid_backend;
 
@@ -82,8 +89,8 @@ int expmid_operator_box(expmid_operator **A, const expmid_box *box,
 
 /* A = M^-1 K and |v|^2 = v'Mv; M may be NULL for the identity.  Both triangles
  * are stored, in any of GSL's formats, and agree to 1e-12 of the diagonal.  K
- * is positive semidefinite and M positive definite.  A `why` that blames M
- * begins with "the mass matrix". */
+ * is positive semidefinite, but for the rounding of its entries, and M positive
+ * definite.  A `why` that blames M begins with "the mass matrix". */
 int expmid_operator_sparse(expmid_operator **A, const gsl_spmatrix *K,
                            const gsl_spmatrix *M, expmid_backend backend,
                            const char **why);
@@ -105,7 +112,8 @@ size_t expmid_operator_size(const expmid_operator *A);
 const char *expmid_operator_backend(const expmid_operator *A);
 /* |v|, the norm in which every error and bound is stated. */
 double expmid_operator_norm(expmid_operator *A, const double *v);
-/* Where unknown i of a box lies; 0 on absent axes and for other operators. */
+/* Where entry i of a vector lies on a box; 0 on absent axes and for other
+ * operators. */
 void expmid_operator_node(const expmid_operator *A, size_t i, double x[3]);
 
 /* ---- Problems ----------------------------------------------------------- */
@@ -124,7 +132,8 @@ typedef struct {
   int (*B)(double t, const double *u, double *b, void *params);
   expmid_dependence dependence;
   /* Optional: db[i]/du[i] is never above *slope_bound.  For a coupled B it is
-   * the mu of (B(v) - B(w), v - w) <= mu |v - w|^2, and is taken on trust. */
+   * the mu of (B(v) - B(w), v - w) <= mu |v - w|^2.  A bound that takes it on
+   * trust is not proved. */
   const double *slope_bound;
   /* Optional, on a Dirichlet box: the values at `count` boundary points, the
    * j-th at x[3j], x[3j+1], x[3j+2].  Every call brings the same points. */
@@ -150,11 +159,12 @@ typedef struct {
 
 /* Fills *problem from the text of a problem file (see expmid.1), in which paths
  * are relative to the working directory.  Its B includes the boundary values,
- * the fluxes and the load.  Vectors list one species after another, each on the
- * nodes that expmid_operator_node names; where a species has a fixed value, its
- * entry is ignored, and comes back as 0.  After a failure there is nothing to
- * free, and `message`, unless it is NULL, gives the line and the cause in at most
- * `room` bytes. */
+ * the fluxes and the load, and its breaks the times at which a formula
+ * switches.  Vectors list one species after another, each on the nodes that
+ * expmid_operator_node names; where a species has a fixed value, its entry is
+ * ignored, and comes back as 0.  After a failure there is nothing to free, and
+ * `message`, unless it is NULL, gives the line and the cause in at most `room`
+ * bytes. */
 int expmid_problem_read(expmid_problem *problem, const char *text,
                         expmid_backend backend, char *message, size_t room);
 /* Frees what expmid_problem_read made, the operator too. */
@@ -165,19 +175,20 @@ typedef enum {
    * instead. */
   EXPMID_BY_BOUND,
   /* Keep sqrt(E_U^2 + 6 E_B^2 + 6 zeta_U^2) below tol.  For the midpoint method
-   * only, and no guarantee of the error. */
+   * only.  That limits the error only as far as the report's E_U says below. */
   EXPMID_BY_ESTIMATORS
 } expmid_control;
 
 /* Zero, or a NULL pointer in place of the whole, gives the defaults. */
 typedef struct {
   /* "midpoint", "gauss1" .. "gauss5" or "radau1" .. "radau5".  By default the
-   * midpoint method, or under EXPMID_BY_BOUND a Gauss method that suits tol. */
+   * midpoint method; but a run to a tolerance under EXPMID_BY_BOUND takes a
+   * Galerkin method, which bounds its own error and needs no companion. */
   const char *method;
   /* In place of a name: distinct collocation nodes in (0, 1], in any order. */
   const double *nodes;
   size_t stages;
-  /* At most one of these two; by default 100 steps.  Steps are equal between
+  /* Steps or a tolerance; by default 100 steps.  Steps are equal between
    * breaks, and each interval between breaks gets at least one. */
   size_t steps;
   double tol;
@@ -188,8 +199,8 @@ typedef struct {
    * fraction of themselves where their norm is below 1.  By default 1e-10 for
    * one stage, 1e-12 for more, and under step control what tol asks for. */
   double iteration_tol;
-  /* A tolerance relative to the largest norm of the solution.  Given beside tol,
-   * the looser of the two counts. */
+  /* A tolerance relative to the largest norm of the solution.  Given beside
+   * tol, the looser of the two counts. */
   double rtol;
 } expmid_options;
 
@@ -198,35 +209,41 @@ typedef struct {
 typedef struct expmid_solver expmid_solver;
 
 /* The state of a run at its latest node.  What does not apply is NaN or NULL.
- * The bounds concern time stepping alone, not the grid.  They rest on the
- * slope bound, on sampled values of a residual, and on a model of round-off;
- * the report (paper.pdf) states the theorem. */
+ * The bounds concern time stepping alone, not the grid.  For a problem from
+ * expmid_problem_read they are proved, given a model of round-off.  A callback
+ * can only be sampled, at least 45 times in a run, so a short pulse or a steep
+ * slope between the samples can break its bounds.  The report (paper.pdf)
+ * states the theorem. */
 typedef struct {
-  const char *method; /* its name, or "collocation" for given nodes */
+  const char *method; /* its name, "collocation", or "galerkin4" to 8 */
   double t, k;        /* the node, and the step that led to it */
   size_t steps, rejected, companion_steps; /* in this pass */
   size_t passes;                           /* from the start, this one too */
   size_t evaluations;                      /* of B, in all passes */
   double lower, upper;                     /* bounds on |u(t) - U(t)| */
   double upper_max;                        /* over all nodes so far */
-  double estimate;         /* the distance to the companion: not a bound */
-  const char *slope_bound; /* "not needed", "given" or "sampled" */
+  double estimate;                         /* of the error: not a bound */
+  const char *slope_bound; /* "not needed", "enclosed", "given", "sampled" */
   double mu, lambda_1;     /* the largest slope used; A is no less than this */
   double gronwall;         /* the largest factor by which a residual grew */
   bool useless;            /* that factor puts upper far above the estimate */
-  size_t unresolved;       /* steps on which two quadratures still disagreed */
-  double E_U, E_B, zeta_U; /* the estimators of the midpoint method */
+  size_t unresolved;       /* always 0 */
+  /* The estimators of the midpoint method.  For a linear problem with shift 0,
+   * the error at every node is at most (E_U + E_B + zeta_U) / sqrt(2), if their
+   * integrals are exact; three Gauss points a step can miss a pulse.  Otherwise
+   * they only indicate its size. */
+  double E_U, E_B, zeta_U;
   double shift; /* if A may be singular, the norms of V and V* use A + shift */
   /* Against `exact`: the error now, its maximum over the nodes, and its norm in
    * L2(V), of the linear interpolant for the midpoint method and of the dense
    * output for the others.  Then the midpoint method's effectivity indices. */
   double E_T, E_inf, E_1, ei_L, ei_U;
-  bool proved;     /* the bounds assume nothing but the model of round-off */
+  bool proved; /* the bounds assume nothing but the model of round-off */
   /* If there is no bound, the time from which and the reason why.  The upper
-   * bounds are then infinite. */
+   * bounds are then infinite, or NaN if there could never be any. */
   double lost_at;
   const char *lost;
-  bool spoilt;     /* round-off may have grown as large as the solution */
+  bool spoilt;           /* round-off may have grown as large as the solution */
   double norm, norm_max; /* |U|, and its maximum over the nodes */
 } expmid_report;
 
@@ -237,8 +254,8 @@ int expmid_solver_alloc(expmid_solver **s, const expmid_problem *problem,
 void expmid_solver_free(expmid_solver *s); /* NULL is allowed */
 
 /* One step, to a time t that lies after the latest node and not after `end`.
- * It takes no notice of steps, tol or breaks.  On failure the solver stays at
- * the latest node, and a shorter step may be tried. */
+ * It takes no notice of steps or tol, and does not stop at breaks.  On failure
+ * the solver stays at the latest node, and a shorter step may be tried. */
 int expmid_solver_step(expmid_solver *s, double t);
 
 /* From start to end, whatever went before.  The optional observer is called at

@@ -28,8 +28,8 @@ struct bound {
 };
 
 /* With g(s) the factor by which an error grows from the time s until now: its
- * value at the start of the piece, its maximum, and the integrals of g and of its
- * square. */
+ * value at the start of the piece, its maximum, and the integrals of g and of
+ * its square. */
 struct growth {
   double whole, peak, first, second;
 };
@@ -47,8 +47,8 @@ struct piece {
 
   /* The residual at the points, between them, and by round-off. */
   struct parts sampled, E, noise, Lambda;
-  /* Z differs from the polynomial through its computed values by gap + wobble in
-   * the mean, of which the second is round-off, and by stray at most. */
+  /* Z differs from the polynomial through its computed values by gap + wobble
+   * in the mean, of which the second is round-off, and by stray at most. */
   double gap, wobble, stray;
   double error, rounding, slivers; /* the jumps at the ends of the piece */
 
@@ -82,7 +82,8 @@ struct gains steady_gains(double a, double k, size_t m);
 /* Examines the step that the stepper has just taken, and spoils its b.  If the
  * ratio is above 1, the tube and the growth are not worked out. */
 int bound_piece(struct bound *b, struct piece *piece);
-void book(const struct bound *b, struct account *now, const struct piece *piece);
+void book(const struct bound *b, struct account *now,
+          const struct piece *piece);
 
 /* examine.c: slopes, on the part from c0 to c1 of a tube of this width, into
  * b->J.  It sets centre and reach, and the tube in lo and hi. */

@@ -1,6 +1,6 @@
-/* The exponential of top - A, from above.  With a shift sigma that matrix has no
- * negative entry, so its Taylor series has no cancellation, and small entries of
- * w keep their digits. */
+/* The exponential of top - A, from above.  With a shift sigma that matrix has
+ * no negative entry, so its Taylor series has no cancellation, and small
+ * entries of w keep their digits. */
 #include "bound/comparison.h"
 #include "bound/tube.h"
 #include "operator/grid.h"
@@ -13,7 +13,8 @@ static const double affordable = 3e9;
 
 static double largest_diagonal(const struct search *S) {
   double most = 0;
-  for (size_t i = 0; i < S->A->size; i++) most = fmax(most, search_diagonal(S, i));
+  for (size_t i = 0; i < S->A->size; i++)
+    most = fmax(most, search_diagonal(S, i));
   return most;
 }
 
@@ -22,13 +23,14 @@ bool comparison_suits(expmid_operator *A, double span) {
   struct search S;
   if (!A->grid || A->parts || !search_suits(A)) return false;
   search_init(&S, A, &pool);
-  bool suits =
-      !pool.failed && largest_diagonal(&S) * span * (double)A->size < affordable;
+  bool suits = !pool.failed &&
+               largest_diagonal(&S) * span * (double)A->size < affordable;
   pool_free(&pool);
   return suits;
 }
 
-void comparison_init(struct comparison *c, expmid_operator *A, struct pool *pool) {
+void comparison_init(struct comparison *c, expmid_operator *A,
+                     struct pool *pool) {
   search_init(&c->stencil, A, pool);
   c->w = pool_vector(pool, A->n), c->trial = pool_vector(pool, A->n);
   c->term = pool_vector(pool, A->n), c->A_term = pool_vector(pool, A->n);
@@ -48,7 +50,8 @@ void comparison_begin(struct comparison *c) {
 static void sum_series(struct comparison *c, const double *top, double h,
                        double wall, double x) {
   size_t n = c->stencil.A->size, terms = 0;
-  double *y = c->term, *sum = c->trial, sigma = 2 * wall, last = INFINITY, first = 0;
+  double *y = c->term, *sum = c->trial, sigma = 2 * wall, last = INFINITY,
+         first = 0;
   for (size_t i = 0; i < n; i++) first = fmax(first, y[i] = sum[i]);
   while ((double)terms < 2 * x || last > DBL_EPSILON * first) {
     double factor = h / (double)++terms;
@@ -63,7 +66,8 @@ static void sum_series(struct comparison *c, const double *top, double h,
     }
     if (!isfinite(last + first)) break;
   }
-  double scale = exp(-h * sigma) * (1 + TERM_ULPS * DBL_EPSILON * (double)terms);
+  double scale =
+      exp(-h * sigma) * (1 + TERM_ULPS * DBL_EPSILON * (double)terms);
   for (size_t i = 0; i < n; i++) sum[i] = scale * (sum[i] + last);
 }
 

@@ -1,4 +1,5 @@
-/* A bound w on the error at every point, carried by the comparison principle. */
+/* A bound w on the error at every point, carried by the comparison principle.
+ */
 #ifndef COMPARISON_H
 #define COMPARISON_H
 
@@ -6,20 +7,21 @@
 
 struct comparison {
   struct search stencil;
-  double *w, *trial;   /* at the start of a piece, and within it */
+  double *w, *trial; /* at the start of a piece, and within it */
   double *term, *A_term;
 };
 
 /* Whether the principle holds, and a run of this length can afford it. */
 bool comparison_suits(expmid_operator *A, double span);
 /* The caller checks pool->failed. */
-void comparison_init(struct comparison *c, expmid_operator *A, struct pool *pool);
+void comparison_init(struct comparison *c, expmid_operator *A,
+                     struct pool *pool);
 /* From an error of norm eta. */
 void comparison_restart(struct comparison *c, double eta);
 
 /* A piece begins, follows w' = (top - A) w through its parts, and if it is
- * kept, adds an error of norm `local`.  That returns the norm of w, which it has
- * cut down to fit a bound `eta` on the norm of the error. */
+ * kept, adds an error of norm `local`.  That returns the norm of w, which it
+ * has cut down to fit a bound `eta` on the norm of the error. */
 void comparison_begin(struct comparison *c);
 void comparison_advance(struct comparison *c, const double *top, double h);
 double comparison_keep(struct comparison *c, double local, double eta);

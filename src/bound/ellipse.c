@@ -2,7 +2,8 @@
 #include "bound/bound.h"
 
 /* E is good enough at this part of the allowance.  Otherwise rho - 1 is moved
- * by the factor `stride`, between the two limits, while that gains `progress`. */
+ * by the factor `stride`, between the two limits, while that gains `progress`.
+ */
 static const double enough = 0.1, stride = 2.5, progress = 1.5;
 /* For a smooth formula, real ranges can help only if E is this far off. */
 static const double far_off = 1e4;
@@ -16,7 +17,8 @@ static double cost_of(const struct bound *b, struct piece *piece) {
 static void try_ellipse(struct bound *b, double rho) {
   size_t n = b->st->B->problem.A->size;
   if (follows_u(b))
-    find_spread(b->st, &(struct spread){0, 1, rho, b->centre, b->reach, b->out[1]});
+    find_spread(b->st,
+                &(struct spread){0, 1, rho, b->centre, b->reach, b->out[1]});
   double factor = enclose(b, rho, b->out[1], b->out[0]);
   lower(n, b->E, factor, b->out[0], 1, b->barrier);
 }

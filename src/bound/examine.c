@@ -10,9 +10,9 @@ static const double first_rho = 6;
 void bound_init(struct bound *b, struct stepper *st, enum rigour rigour) {
   expmid_operator *A = st->B->problem.A;
   *b = (struct bound){.st = st, .rigour = rigour, .rho = first_rho};
-  double **wanted[9 + 2 * MOST_SPECIES] = {
-      &b->out[0], &b->out[1],  &b->E,     &b->margin, &b->barrier,
-      &b->lo,     &b->centre, &b->reach, &b->hi};
+  double **wanted[9 + 2 * MOST_SPECIES] = {&b->out[0], &b->out[1],  &b->E,
+                                           &b->margin, &b->barrier, &b->lo,
+                                           &b->centre, &b->reach,   &b->hi};
   double *spare[MOST_POINTS] = {st->probe};
   size_t count = 9, lent = st->probe != NULL;
   for (size_t i = 0; i < st->rule.m; i++)
@@ -88,8 +88,10 @@ int find_slopes(struct bound *b, struct piece *piece, double c0, double c1,
     return GSL_SUCCESS;
   }
   if (b->rigour == ENCLOSED) {
-    double t0 = st->t + c0 * st->k, t1 = c1 < 1 ? st->t + c1 * st->k : st->B->t1;
-    find_spread(st, &(struct spread){c0, c1, b->rho, b->centre, b->reach, b->E});
+    double t0 = st->t + c0 * st->k,
+           t1 = c1 < 1 ? st->t + c1 * st->k : st->B->t1;
+    find_spread(st,
+                &(struct spread){c0, c1, b->rho, b->centre, b->reach, b->E});
     widen(p->A, b->centre, b->reach, width, b->lo, b->hi);
     struct region tube = {fmax(t0, st->t + b->sliver),
                           fmin(t1, st->B->t1 - b->sliver), b->lo, b->hi};
@@ -129,8 +131,8 @@ void find_round_off(struct bound *b, struct piece *piece) {
   double dt = fmin(2 * DBL_EPSILON * fabs(t), st->k / 4);
   if (b->rigour == ENCLOSED)
     p->formulas->range(p->params,
-                       (struct region){t - dt, t + dt, st->Z[i], st->Z[i]}, NULL,
-                       b->out[0], b->out[1]);
+                       (struct region){t - dt, t + dt, st->Z[i], st->Z[i]},
+                       NULL, b->out[0], b->out[1]);
   model_round_off(st, b->rigour == ENCLOSED, b->out[0], b->out[1]);
   piece->noise = parts_of(p->A, b->out[0], false, b->margin);
 }

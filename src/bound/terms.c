@@ -4,13 +4,14 @@
 enum {
   SLIVER_ULPS = 16,
   GAP_ROUNDINGS = 6, /* of a flow, which its gap may owe to round-off */
-  FLOOR_MARGIN = 4, /* a piece may always cost this many times its round-off */
-  PLAIN_GROWTH = 6, /* the logarithm of a growth that is not worth reducing */
-  BLUR_GROWTH = 4,  /* and of what blurred slopes may cost in a whole run */
+  FLOOR_MARGIN = 4,  /* a piece may always cost this many times its round-off */
+  PLAIN_GROWTH = 6,  /* the logarithm of a growth that is not worth reducing */
+  BLUR_GROWTH = 4,   /* and of what blurred slopes may cost in a whole run */
   SPARING_PARTS = 8, /* times as many, where round-off is short */
   MOST_PARTS = 64
 };
-/* What a flow flushes to zero is below this, which also gives a tube a width. */
+/* What a flow flushes to zero is below this, which also gives a tube a width.
+ */
 static const double underflow = 1e-280;
 
 static double span_of(const struct bound *b) {
@@ -29,10 +30,12 @@ double begin_piece(struct bound *b, struct piece *piece) {
   const struct stepper *st = b->st;
   const expmid_problem *p = &st->B->problem;
   double m = (double)st->rule.m, t = fmax(fabs(st->t), fabs(st->B->t1));
-  b->sliver = p->formulas && p->formulas->in_t && touches_break(b)
-                  ? fmin(SLIVER_ULPS * DBL_EPSILON * t, st->rule.c[0] * st->k / 2)
-                  : 0;
-  double error = st->flow.error + st->flow.rounding + 3 * p->A->rounding * st->size;
+  b->sliver =
+      p->formulas && p->formulas->in_t && touches_break(b)
+          ? fmin(SLIVER_ULPS * DBL_EPSILON * t, st->rule.c[0] * st->k / 2)
+          : 0;
+  double error =
+      st->flow.error + st->flow.rounding + 3 * p->A->rounding * st->size;
   double local = 2 * st->misfit.residual + st->flow.gap + m * error;
   double growth = exp(fmin(fmax(piece->a, 0) * st->k, PLAIN_GROWTH));
   return 1.5 * growth * (piece->eta + 2 * local) + underflow;
@@ -43,15 +46,19 @@ static void find_errors(struct bound *b, struct piece *piece) {
   const struct stepper *st = b->st;
   expmid_operator *A = st->B->problem.A;
   find_round_off(b, piece);
-  double start = norm(A, st->start), p = parts_of(A, b->out[1], false, NULL).soft;
-  piece->error = st->flow.error;
-  piece->rounding = st->flow.rounding + A->rounding * p;
+  double start = norm(A, st->start),
+         p = parts_of(A, b->out[1], false, NULL).soft;
+  /* A flow that misses its aim has been stopped by round-off. */
+  double stopped = st->flow.error > st->flow.tol ? st->flow.error : 0;
+  double in_flow = st->flow.rounding + stopped;
+  piece->error = st->flow.error - stopped;
+  piece->rounding = in_flow + A->rounding * p;
   if (start + p > 0) {
     piece->rounding += underflow;
     piece->noise.soft += DBL_MIN * sqrt(A->heaviest * st->B->total_mass);
   }
   double leaving = piece->rounding + A->rounding * (start + p);
-  double in_gap = fmin(st->flow.gap, GAP_ROUNDINGS * st->flow.rounding);
+  double in_gap = fmin(st->flow.gap, GAP_ROUNDINGS * in_flow);
   piece->wobble = leaving + in_gap;
   piece->gap = st->flow.gap - in_gap + piece->error;
   piece->stray = st->flow.gap + (double)st->rule.m * (piece->error + leaving);
@@ -63,7 +70,8 @@ static int find_between(struct bound *b, struct piece *piece) {
   piece->E = (struct parts){0, 0};
   if (f && (f->in_t || follows_u(b))) find_E(b, piece);
   if (b->rigour != ESTIMATED && f) return GSL_SUCCESS;
-  if (!isfinite(piece->E.soft + piece->E.stiff)) piece->E = (struct parts){0, 0};
+  if (!isfinite(piece->E.soft + piece->E.stiff))
+    piece->E = (struct parts){0, 0};
   return samples_ends(b) ? sample_ends(b, &piece->E) : GSL_SUCCESS;
 }
 
@@ -77,17 +85,20 @@ int find_terms(struct bound *b, struct piece *piece) {
   find_errors(b, piece);
   TRY(find_between(b, piece));
   double cost = effect(piece->gains, exact_N(piece)) + piece->error;
-  double floor = effect(piece->gains, rounded_N(piece)) + piece->rounding + piece->slivers;
+  double floor =
+      effect(piece->gains, rounded_N(piece)) + piece->rounding + piece->slivers;
   double allowed = fmax(piece->allowance, FLOOR_MARGIN * floor);
   double by_head = effect(piece->gains, piece->sampled);
   if (samples_ends(b)) by_head += 2 * effect(piece->gains, piece->E);
-  if (by_head > 0) by_head *= fmax(0, 1 - st->misfit.tail / st->misfit.residual);
+  if (by_head > 0)
+    by_head *= fmax(0, 1 - st->misfit.tail / st->misfit.residual);
   double lasting = fmax(0, cost - by_head);
   piece->tube = isfinite(cost + floor) ? OPEN : UNBOUNDED;
   piece->ratio = piece->tube == UNBOUNDED ? INFINITY : times(cost, 1 / allowed);
   /* What may be noise must not hold the length down. */
   double aimed = piece->sparing ? fmax(piece->allowance, floor / 2) : allowed;
-  if (lasting < (piece->sparing ? floor / (2 * FLOOR_MARGIN) : floor)) lasting /= FLOOR_MARGIN;
+  if (lasting < (piece->sparing ? floor / (2 * FLOOR_MARGIN) : floor))
+    lasting /= FLOOR_MARGIN;
   piece->truncation = times(lasting, 1 / aimed);
   if (piece->forced && piece->tube == OPEN) piece->ratio = 0;
   return GSL_SUCCESS;
@@ -115,7 +126,8 @@ int find_rate(struct bound *b, struct piece *piece, double *a, double *blur) {
   return GSL_SUCCESS;
 }
 
-size_t parts_for(const struct bound *b, const struct piece *piece, double blur) {
+size_t parts_for(const struct bound *b, const struct piece *piece,
+                 double blur) {
   if (piece->sparing) blur *= SPARING_PARTS;
   double parts = ceil(blur * span_of(b) / BLUR_GROWTH);
   /* A short piece has little to lose, whatever its rate. */

@@ -27,9 +27,9 @@ static inline double integral_of_exp(double a, double h) {
 }
 
 static inline void keep_worst(struct growth *worst, struct growth g) {
-  *worst = (struct growth){fmax(worst->whole, g.whole), fmax(worst->peak, g.peak),
-                           fmax(worst->first, g.first),
-                           fmax(worst->second, g.second)};
+  *worst = (struct growth){
+      fmax(worst->whole, g.whole), fmax(worst->peak, g.peak),
+      fmax(worst->first, g.first), fmax(worst->second, g.second)};
 }
 
 /* a + factor b */

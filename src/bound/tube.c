@@ -142,7 +142,9 @@ INLINE void margin_block(const struct slope_job *job, size_t a, size_t at,
   EACH_LANE(l) {
     margin[l] = margin_of(k, slope[l]);
     barrier[l] = row[l] < INFINITY ? 0 : INFINITY;
-    double square = mass[l] == 0 ? 0 : row[l] < INFINITY ? row[l] : kappa * kappa;
+    double square = mass[l] == 0        ? 0
+                    : row[l] < INFINITY ? row[l]
+                                        : kappa * kappa;
     sum[0][l] += margin[l] > 0 ? 0 : square;
     sum[1][l] += margin[l] > 0 ? square / (4 * margin[l]) : 0;
   }

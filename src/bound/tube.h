@@ -5,8 +5,9 @@
 
 #include "step/stepper.h"
 
-/* The polynomial through the Z of a step stays, from c0 to c1, within `reach` of
- * `centre`.  On Bernstein's ellipse of parameter rho it stays within `radius`. */
+/* The polynomial through the Z of a step stays, from c0 to c1, within `reach`
+ * of `centre`.  On Bernstein's ellipse of parameter rho it stays within
+ * `radius`. */
 struct spread {
   double c0, c1, rho;
   double *centre, *reach, *radius;
@@ -33,15 +34,15 @@ struct slope_range {
   double *lo[MOST_SPECIES], *hi[MOST_SPECIES];
 };
 
-/* Chooses the margins.  Returns Lambda: how large the parts of (J + kappa) e can
- * be for |e| = 1.  Where a row of J is not bounded it counts as zero, and
+/* Chooses the margins.  Returns Lambda: how large the parts of (J + kappa) e
+ * can be for |e| = 1.  Where a row of J is not bounded it counts as zero, and
  * `barrier` is INFINITY; elsewhere that is 0. */
 struct parts choose_margins(const struct stepper *st,
                             const struct slope_range *J, double *margin,
                             double *barrier);
 
-/* ((J + margin) v, v) <= (D v, v) + couplings |v|^2 for a diagonal D between low
- * and top; and that is at most (mu + couplings) |v|^2. */
+/* ((J + margin) v, v) <= (D v, v) + couplings |v|^2 for a diagonal D between
+ * low and top; and that is at most (mu + couplings) |v|^2. */
 struct majorant {
   double mu, couplings;
 };
@@ -53,8 +54,8 @@ void lower(size_t n, double *E, double a, const double *x, double b,
            const double *y);
 
 /* The model of round-off, entry by entry.  If `formula`, lo and hi hold a range
- * about a computed B.  Then lo gets the error of a computed residual, and hi a bound on |p|
- * times the time for which the flow remembers it. */
+ * about a computed B.  Then lo gets the error of a computed residual, and hi a
+ * bound on |p| times the time for which the flow remembers it. */
 void model_round_off(const struct stepper *st, bool formula, double *lo,
                      double *hi);
 

@@ -22,8 +22,8 @@ struct position {
   double peak;      /* the largest norm of Z */
   double allowance; /* of the latest piece */
   size_t pieces, rejected;
-  /* Once the bound is lost, the account goes on with a tube that is too thin, to
-   * learn the growth.  Once it is hopeless there is only an estimate. */
+  /* Once the bound is lost, the account goes on with a tube that is too thin,
+   * to learn the growth.  Once it is hopeless there is only an estimate. */
   const char *lost;
   double lost_at;
   bool hopeless, spoilt;
@@ -36,11 +36,13 @@ struct companion {
   enum rigour rigour; /* until the bound is hopeless */
   bool sparing;       /* of round-off, which has come near the tolerance */
   struct comparison comparison;
-  bool level;         /* an estimate leaves growth out */
+  bool level; /* an estimate leaves growth out */
   /* At the latest node, and where the pieces since then have led; `from` is one
    * of the two.  So a rejected step leaves no trace. */
   double *Z, *ahead;
   const double *from;
+  bool
+      astray; /* the stepper's slopes are not those of a piece that led there */
   struct position now, next;
   double known_peak; /* from an earlier pass */
   struct marks record, forecast;
@@ -51,7 +53,8 @@ void companion_init(struct companion *Z, struct rhs *B, size_t s,
                     enum rigour rigour, struct pool *pool);
 /* Begins a pass; `first` forgets the earlier ones. */
 int companion_restart(struct companion *Z, const double *initial, bool first);
-/* Goes back to the latest node; or makes a node of where the pieces have led. */
+/* Goes back to the latest node; or makes a node of where the pieces have led.
+ */
 void companion_rewind(struct companion *Z);
 void companion_accept(struct companion *Z);
 /* Makes the later passes sparing; with a comparison, if Z is the answer. */
@@ -69,8 +72,10 @@ int try_piece(struct companion *Z, double t1, double allowance,
 int keep_piece(struct companion *Z, const struct piece *piece);
 /* The next length, after a piece that passed or failed, with so many failures
  * before it.  One that was cut short to land says little of the next. */
-double longer(const struct companion *Z, const struct piece *piece, size_t failures, bool landed);
-double shorter(const struct companion *Z, const struct piece *piece, size_t failures, int status);
+double longer(const struct companion *Z, const struct piece *piece,
+              size_t failures, bool landed);
+double shorter(const struct companion *Z, const struct piece *piece,
+               size_t failures, int status);
 bool is_stuck(struct companion *Z, const struct piece *piece, int status);
 int last_resort(struct companion *Z, const struct piece *piece, int status);
 void watch_growth(struct companion *Z);

@@ -5,17 +5,17 @@
 
 enum {
   MOST_STEPS = 5000000, /* chosen ones, or pieces in one step */
-  PACE_STEPS = 2000, /* over which the pace of a run is taken */
+  PACE_STEPS = 2000,    /* over which the pace of a run is taken */
   MOST_PASSES = 8,
-  SHARPENINGS = 3,   /* passes, or crossings of a step, beside given steps */
-  PATIENCE = 50,     /* rounds of an iteration whose step can be shortened */
+  SHARPENINGS = 3,     /* passes, or crossings of a step, beside given steps */
+  PATIENCE = 50,       /* rounds of an iteration whose step can be shortened */
   LAST_PATIENCE = 200, /* and of one whose step cannot */
-  EASY_ROUNDS = 25,  /* a piece may grow by this over the rounds that it took */
+  EASY_ROUNDS = 25, /* a piece may grow by this over the rounds that it took */
   MANY_PIECES = 2000, /* in one given step, after which the companion relents */
   CALLBACK_SAMPLES = 45, /* at least so many, evenly over the run */
   FEWEST_STAGES = 4,     /* of Galerkin's method */
-  FEW_UNKNOWNS = 4096, /* up to which it has every stage, unless there are */
-  FEW_STEPS = 1000 /* more given steps than this */
+  FEW_UNKNOWNS = 4096,   /* up to which it has every stage, unless there are */
+  FEW_STEPS = 1000       /* more given steps than this */
 };
 
 /* A step changes by a factor between the first two, and after a failure by the
@@ -62,7 +62,8 @@ static const double near_floor = 16;
 static const double second_aim = 0.4, most_gain = 1e-4;
 
 /* Beside given steps eta is aimed at the first part of |Z - U|, and may end at
- * the second.  Before it is known, |Z - U| is taken for the third part of |U|. */
+ * the second.  Before it is known, |Z - U| is taken for the third part of |U|.
+ */
 static const double first_fraction = 1.5e-3, last_fraction = 4e-3,
                     first_distance = 1e-4;
 /* Where there is no bound, the companion is aimed at this part. */
@@ -77,9 +78,11 @@ static const double midpoint_tol = 1e-10, stages_tol = 1e-12;
 /* A twin starts this many roundings away, and iterates to this part of its
  * distance from Z. */
 static const double twin_offset = 8, twin_accuracy = 0.01;
-/* A step is too short at this many units in the last place of t, or at this part
- * of the run.  It is then taken if k times the slope is below the third. */
-static const double shortest_ulps = 64, shortest_part = 1e-30, slow_slope = 0.01;
+/* A step is too short at this many units in the last place of t, or at this
+ * part of the run.  It is then taken if k times the slope is below the third.
+ */
+static const double shortest_ulps = 64, shortest_part = 1e-30,
+                    slow_slope = 0.01;
 /* On this part of the run, a move by this part of the solution is none.  When a
  * bound has been given up, the next piece has the second part of the run. */
 static const double standstill = 1e-8, fresh_start = 1e-4;

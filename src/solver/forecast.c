@@ -2,7 +2,8 @@
 #include "solver/forecast.h"
 #include <math.h>
 
-/* A full record drops every second mark, and takes half as many from then on. */
+/* A full record drops every second mark, and takes half as many from then on.
+ */
 void mark(struct marks *record, double t, double log_growth) {
   while (record->count > 0 && record->t[record->count - 1] >= t)
     record->count--;

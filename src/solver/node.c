@@ -73,9 +73,10 @@ static void report_bounds(const expmid_solver *s, expmid_report *r) {
   r->spoilt = at->spoilt;
   r->mu = at->pieces ? Z->mu : NAN, r->lambda_1 = p->A->lambda_1;
   r->gronwall = Z->gronwall;
-  r->useless = Z->gronwall > useless_growth &&
-               eta > fmax(useless_ratio * r->estimate, useless_size * r->norm) &&
-               !(r->upper <= tolerance_of(s));
+  r->useless =
+      Z->gronwall > useless_growth &&
+      eta > fmax(useless_ratio * r->estimate, useless_size * r->norm) &&
+      !(r->upper <= tolerance_of(s));
 }
 
 /* Two solutions share the round-off of their start, unless one is moved. */
@@ -138,8 +139,9 @@ static int between(void *stepper, double c, double *U) {
 
 static int measure(expmid_solver *s, struct stepper *st, const double *U) {
   expmid_report *r = &s->next;
-  struct gauge g = {s->B.problem.A, exact_of,   st->rule.s > 1 ? between : NULL,
-                    st,             s->work[0], s->work[1]};
+  struct gauge g = {
+      s->B.problem.A, exact_of,  st->rule.s > 1 ? between : NULL, st,
+      s->work[0],     s->work[1]};
   struct errors E = {r->E_T, r->E_inf, r->E_1};
   TRY(measure_step(&g, (struct chord){st->t, r->t, st->start, U, NULL}, &E));
   r->E_T = E.E_T, r->E_inf = E.E_inf, r->E_1 = E.E_1;
@@ -169,7 +171,8 @@ int accept_step(expmid_solver *s, double t1) {
     if (is_bounded(s)) report_bounds(s, r);
     companion_accept(s->Z);
   }
-  if (s->mode != ALONE) exchange(&s->before, &s->U), exchange(&s->U, &other->end);
+  if (s->mode != ALONE)
+    exchange(&s->before, &s->U), exchange(&s->U, &other->end);
   r->evaluations = s->B.evaluations;
   s->report = *r, s->dense = true;
   return observe(s);
@@ -180,10 +183,11 @@ int cannot_meet(expmid_solver *s, const char *reason) {
   char growth[200] = "";
   r->useless = r->gronwall > useless_growth;
   if (r->useless)
-    (void)snprintf(growth, sizeof growth,
-                   "; Gronwall's factor is %.1e, so either the solution blows up "
-                   "or is unstable, or the bound overrates the growth of errors",
-                   r->gronwall);
+    (void)snprintf(
+        growth, sizeof growth,
+        "; Gronwall's factor is %.1e, so either the solution blows up "
+        "or is unstable, or the bound overrates the growth of errors",
+        r->gronwall);
   (void)snprintf(s->message, sizeof s->message,
                  "near t = %.6g: the tolerance %g cannot be met: %s%s",
                  r->lost ? r->lost_at : r->t,

@@ -50,7 +50,8 @@ static int watch_pace(expmid_solver *s) {
   const expmid_report *r = &s->report;
   const struct expmid_formulas *f = s->B.problem.formulas;
   if (r->steps % PACE_STEPS != 0) return GSL_SUCCESS;
-  double steps_left = (s->B.problem.end - r->t) / (r->t - s->pass.t) * PACE_STEPS;
+  double steps_left =
+      (s->B.problem.end - r->t) / (r->t - s->pass.t) * PACE_STEPS;
   size_t rejected = r->rejected - s->pass.rejected;
   bool crawling = steps_left > 10.0 * MOST_STEPS;
   bool sliding = f && f->rough && rejected > PACE_STEPS / 10;
@@ -68,7 +69,8 @@ static int watch(expmid_solver *s) {
   double residuals = r->E_B * r->E_B + r->zeta_U * r->zeta_U;
   double measured = s->mode == BY_ESTIMATORS
                         ? sqrt(r->E_U * r->E_U + 6 * residuals)
-                        : s->mode == ALONE ? 0 : r->estimate;
+                    : s->mode == ALONE ? 0
+                                       : r->estimate;
   s->pass.measured = fmax(s->pass.measured, measured);
   TRY(watch_pace(s));
   if (s->mode == ALONE && !is_bounded(s) && outgrows_estimate(s))

@@ -17,17 +17,19 @@ int companion_restart(struct companion *Z, const double *initial, bool first) {
   const expmid_problem *p = &st->B->problem;
   double size = norm(p->A, initial), eta = p->A->rounding * size;
   Z->known_peak = first ? 0 : fmax(Z->known_peak, Z->next.peak);
-  if (first) Z->record.count = 0, Z->sparing = false, Z->bound.comparison = NULL;
+  if (first)
+    Z->record.count = 0, Z->sparing = false, Z->bound.comparison = NULL;
   if (Z->bound.comparison) comparison_restart(Z->bound.comparison, eta);
   foresee(&Z->forecast, &Z->record);
   mark(&Z->record, p->start, 0);
   stepper_reset(st);
+  Z->astray = false, Z->from = Z->Z;
   bound_reset(&Z->bound);
   SUM(p->A->n, Z->Z, {1, initial});
-  Z->now = (struct position){
-      {eta, eta, .mu = -INFINITY, .rise = 1, .gronwall = 1},
-      .t = p->start,
-      .peak = size};
+  Z->now =
+      (struct position){{eta, eta, .mu = -INFINITY, .rise = 1, .gronwall = 1},
+                        .t = p->start,
+                        .peak = size};
   companion_rewind(Z);
   TRY(stepper_slopes(st, p->start, initial));
   double mu = st->B->local ? st->slopes.steepest : 0;
@@ -39,6 +41,7 @@ int companion_restart(struct companion *Z, const double *initial, bool first) {
 }
 
 void companion_rewind(struct companion *Z) {
+  Z->astray |= Z->from != Z->Z;
   Z->next = Z->now;
   Z->from = Z->Z;
 }
@@ -103,6 +106,10 @@ int try_piece(struct companion *Z, double t1, double allowance,
   piece->may_trust = at->trusting;
   Z->bound.rigour = at->hopeless ? ESTIMATED : Z->rigour;
   Z->bound.level = at->hopeless || Z->level;
+  /* Slopes from a try that went astray must not choose kappa. */
+  rhs_confine(st->B, at->t, t1);
+  if (Z->astray) TRY(stepper_slopes(st, at->t, Z->from));
+  Z->astray = true;
   stepper_shift(st, k);
   stepper_guess(st, st, at->t, t1);
   double target = samples_ends(&Z->bound) ? sampled_target : iteration_target;
@@ -121,36 +128,44 @@ int keep_piece(struct companion *Z, const struct piece *piece) {
   struct stepper *st = &Z->stepper;
   struct position *at = &Z->next;
   size_t last = st->rule.m - 1;
-  double slack = at->lost ? loosest_estimate * at->peak
-                          : at->account.eta + effect(piece->gains, piece->sampled) +
-                                2 * effect(piece->gains, piece->E);
+  double slack = at->lost
+                     ? loosest_estimate * at->peak
+                     : at->account.eta + effect(piece->gains, piece->sampled) +
+                           2 * effect(piece->gains, piece->E);
   TRY(rhs_check(st->B, st->t + st->rule.c[last] * st->k, st->Z[last],
                 2 * (slack + piece->stray), false));
   exchange(&Z->ahead, &st->end);
-  Z->from = Z->ahead;
+  Z->from = Z->ahead, Z->astray = false;
   book(&Z->bound, &at->account, piece);
   at->t = st->B->t1, at->pieces++;
   at->allowance = piece->allowance;
   at->peak = fmax(at->peak, norm(st->B->problem.A, Z->ahead));
-  at->spoilt |= rate_is_sharp(Z) && at->account.floor > spoilt_part * at->peak && at->account.gronwall > useless_growth;
+  at->spoilt |= rate_is_sharp(Z) &&
+                at->account.floor > spoilt_part * at->peak &&
+                at->account.gronwall > useless_growth;
   mark(&Z->record, at->t, at->account.log_growth);
   return GSL_SUCCESS;
 }
 
-double longer(const struct companion *Z, const struct piece *piece, size_t failures, bool landed) {
+double longer(const struct companion *Z, const struct piece *piece,
+              size_t failures, bool landed) {
   const struct stepper *st = &Z->stepper;
   double by_error = resize(piece->truncation / piece_target, st->rule.s);
   double by_work = fmax(least_retreat, EASY_ROUNDS / (double)(st->rounds + 1));
   double factor = fmin(fmin(by_error, by_work), failures ? 1 : most_factor);
-  return landed && factor > 1 ? fmax(factor * st->k, Z->next.h) : factor * st->k;
+  return landed && factor > 1 ? fmax(factor * st->k, Z->next.h)
+                              : factor * st->k;
 }
 
 /* If two cuts by the order have not helped, the cause is not smooth. */
-double shorter(const struct companion *Z, const struct piece *piece, size_t failures, int status) {
+double shorter(const struct companion *Z, const struct piece *piece,
+               size_t failures, int status) {
   const struct stepper *st = &Z->stepper;
-  if (status != GSL_SUCCESS || piece->ratio <= 1 || piece->tube != OPEN || failures >= 2)
+  if (status != GSL_SUCCESS || piece->ratio <= 1 || piece->tube != OPEN ||
+      failures >= 2)
     return retreat * st->k;
-  return st->k * fmin(least_retreat, resize(piece->ratio / piece_target, st->rule.s));
+  return st->k *
+         fmin(least_retreat, resize(piece->ratio / piece_target, st->rule.s));
 }
 
 /* A shorter piece cannot bound a slope if Z hardly moves on this one. */
@@ -158,8 +173,8 @@ bool is_stuck(struct companion *Z, const struct piece *piece, int status) {
   const struct stepper *st = &Z->stepper;
   const expmid_problem *p = &st->B->problem;
   if (too_short(p, st->t, st->k)) return true;
-  return status == GSL_SUCCESS && piece->ratio <= 1 && piece->tube == UNBOUNDED &&
-         st->k < standstill * span_of(p) &&
+  return status == GSL_SUCCESS && piece->ratio <= 1 &&
+         piece->tube == UNBOUNDED && st->k < standstill * span_of(p) &&
          distance(p->A, st->start, st->end) <= standstill * Z->next.peak;
 }
 
@@ -176,11 +191,13 @@ int last_resort(struct companion *Z, const struct piece *piece, int status) {
   if (by_slope && p->slope_bound && p->A->species == 1 && !at->trusting)
     at->trusting = true;
   else
-    lose_bound(Z,
-               by_slope ? "the source jumps upward in u, or its slope has no upper "
-                          "bound, at or near the solution"
-                        : "the range of a formula has no bound at or near the solution",
-               at->lost || piece->eta == 0);
+    lose_bound(
+        Z,
+        by_slope
+            ? "the source jumps upward in u, or its slope has no upper "
+              "bound, at or near the solution"
+            : "the range of a formula has no bound at or near the solution",
+        at->lost || piece->eta == 0);
   return GSL_SUCCESS;
 }
 

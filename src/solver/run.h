@@ -21,8 +21,8 @@ struct expmid_solver {
   expmid_options options;
   enum mode mode;
   struct rhs B;
-  const char *method;          /* the name of the rule */
-  struct rule rule;            /* of the method that is named, or of single steps */
+  const char *method; /* the name of the rule */
+  struct rule rule;   /* of the method that is named, or of single steps */
   struct stepper *stepper, *twin; /* made when first needed */
   struct estimator *estimator;    /* NULL without estimators */
   struct companion *Z;            /* NULL if nothing needs one */
@@ -30,16 +30,17 @@ struct expmid_solver {
   bool dense; /* a stepper still holds the step that led to the node */
   /* A step fills `next`; only accept_step makes it the report. */
   expmid_report report, next;
-  double tau;        /* the local tolerance of U, as a part of the whole */
-  double strictness; /* the factor by which passes have tightened the goal of Z */
+  double tau; /* the local tolerance of U, as a part of the whole */
+  double
+      strictness; /* the factor by which passes have tightened the goal of Z */
   double known_norm; /* the largest, in earlier passes */
   struct pass {
-    double local;    /* the largest local error over tau */
-    double measured; /* the largest global error, as estimated */
-    double t;        /* when the pace was last taken, */
-    size_t rejected; /* and the rejections by then */
+    double local;      /* the largest local error over tau */
+    double measured;   /* the largest global error, as estimated */
+    double t;          /* when the pace was last taken, */
+    size_t rejected;   /* and the rejections by then */
     double eta, floor; /* the largest of each */
-    bool near_floor;   /* eta was mostly round-off when it passed the tolerance */
+    bool near_floor; /* eta was mostly round-off when it passed the tolerance */
   } pass;
   observer_fn *observer;
   void *params;

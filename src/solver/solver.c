@@ -1,41 +1,45 @@
 /* Making a solver: checking what the caller asks for, and finding it memory. */
-#include "solver/run.h"
 #include "operator/grid.h"
+#include "solver/run.h"
 
 static int check_times(const expmid_problem *p, struct fault *why) {
   if (!(p->start < p->end && isfinite(span_of(p))))
-    return blame(why, NO_CAUSE, "start and end must be finite, and end the later");
+    return blame(why, NO_CAUSE,
+                 "start and end must be finite, and end the later");
   if (p->break_count > 0 && !p->breaks)
     return blame(why, NO_CAUSE, "the breaks are missing");
   for (size_t i = 0; i < p->break_count; i++)
     if (!(p->breaks[i] > (i ? p->breaks[i - 1] : p->start) &&
           p->breaks[i] < p->end))
-      return blame(why, NO_CAUSE, "the breaks must increase, between start and end");
+      return blame(why, NO_CAUSE,
+                   "the breaks must increase, between start and end");
   return GSL_SUCCESS;
 }
 
 static int check_problem(const expmid_problem *p, struct fault *why) {
   if (!p || !p->A || !p->initial)
-    return blame(why, NO_CAUSE, "a problem needs an operator and an initial vector");
+    return blame(why, NO_CAUSE,
+                 "a problem needs an operator and an initial vector");
   if ((unsigned)p->dependence > EXPMID_COUPLED)
     return blame(why, NO_CAUSE, "there is no such dependence");
   if (p->slope_bound && !isfinite(*p->slope_bound))
     return blame(why, NO_CAUSE, "the slope bound is not finite");
   if (p->boundary && !(p->A->grid && p->A->grid->links))
-    return blame(why, NO_CAUSE, "boundary values need a box with a Dirichlet boundary");
+    return blame(why, NO_CAUSE,
+                 "boundary values need a box with a Dirichlet boundary");
   if (p->load && p->A->grid) return blame(why, NO_CAUSE, "a box takes no load");
   return check_times(p, why);
 }
 
-static int check_options(const expmid_options *o,
-                         struct fault *why) {
+static int check_options(const expmid_options *o, struct fault *why) {
   if (!(o->tol >= 0 && isfinite(o->tol) && o->iteration_tol >= 0 &&
         isfinite(o->iteration_tol) && o->rtol >= 0 && isfinite(o->rtol)))
     return blame(why, NO_CAUSE, "a tolerance must be finite and not negative");
   if (o->steps && has_tolerance(o))
     return blame(why, NO_CAUSE, "give the steps or a tolerance, not both");
   if (o->steps > EXPMID_MAX_STEPS)
-    return blame(why, NO_CAUSE, "the limit is " SPELT(EXPMID_MAX_STEPS) " steps");
+    return blame(why, NO_CAUSE,
+                 "the limit is " SPELT(EXPMID_MAX_STEPS) " steps");
   if ((unsigned)o->control > EXPMID_BY_ESTIMATORS)
     return blame(why, NO_CAUSE, "there is no such control");
   if (o->method && o->nodes)
@@ -52,13 +56,15 @@ struct method {
 static int given_nodes(const expmid_options *o, struct method *m,
                        struct fault *why) {
   if (o->stages < 1 || o->stages > STAGES)
-    return blame(why, NO_CAUSE, "a method has 1 to " SPELT(EXPMID_MAX_STAGES) " stages");
+    return blame(why, NO_CAUSE,
+                 "a method has 1 to " SPELT(EXPMID_MAX_STAGES) " stages");
   *m = (struct method){.name = "collocation", .s = o->stages};
   memcpy(m->c, o->nodes, m->s * sizeof *m->c);
   qsort(m->c, m->s, sizeof *m->c, increasing);
   for (size_t i = 0; i < m->s; i++)
     if (!(m->c[i] > (i ? m->c[i - 1] : 0) && m->c[i] <= 1))
-      return blame(why, NO_CAUSE, "the nodes must be distinct, above 0 and at most 1");
+      return blame(why, NO_CAUSE,
+                   "the nodes must be distinct, above 0 and at most 1");
   return GSL_SUCCESS;
 }
 
@@ -86,7 +92,8 @@ static int choose_method(const expmid_options *o, struct method *m,
         return GSL_SUCCESS;
       }
   return blame(
-      why, NO_CAUSE, "the methods are midpoint, gauss2 to gauss5, and radau1 to radau5");
+      why, NO_CAUSE,
+      "the methods are midpoint, gauss2 to gauss5, and radau1 to radau5");
 }
 
 /* Replaces the caller's arrays by copies. */
@@ -99,13 +106,14 @@ static void own_arrays(expmid_problem *p, struct pool *pool) {
     p->slope_bound = memcpy(copy, p->slope_bound, sizeof *copy);
 }
 
-/* As the answer, Z has about a coefficient for each digit that is asked for, and
- * two more.  A companion has three more than the method. */
+/* As the answer, Z has about a coefficient for each digit that is asked for,
+ * and two more.  A companion has three more than the method. */
 static size_t galerkin_stages(const expmid_solver *s) {
   const expmid_options *o = &s->options;
   expmid_operator *A = s->B.problem.A;
   double stages = (double)s->rule.s + 3, size = norm(A, s->initial);
-  if (A->size <= FEW_UNKNOWNS && o->steps <= FEW_STEPS && (o->steps || !(o->method || o->nodes)))
+  if (A->size <= FEW_UNKNOWNS && o->steps <= FEW_STEPS &&
+      (o->steps || !(o->method || o->nodes)))
     return STAGES;
   if (first_mode(s) == ALONE || first_mode(s) == TWINS)
     stages = size > 0 ? ceil(2 - log10(fmax(o->tol / size, o->rtol))) : STAGES;
@@ -141,7 +149,8 @@ static int take_problem(expmid_solver *s, const expmid_problem *problem,
   if (!isfinite(norm(A, s->initial)))
     return blame(why, BY_INITIAL,
                  "the initial value is not finite, or too large to square");
-  if (s->B.load && !isfinite(weighted_dot(A->size, A->mass, s->B.load, s->B.load)))
+  if (s->B.load &&
+      !isfinite(weighted_dot(A->size, A->mass, s->B.load, s->B.load)))
     return blame(why, BY_LOAD, "the load is not finite");
   return GSL_SUCCESS;
 }
@@ -164,9 +173,10 @@ static int make(expmid_solver *s, const expmid_problem *problem,
   TRY(choose_method(o, &m, why));
   bool estimators = m.s == 1 && m.c[0] == 0.5 && !o->no_estimators;
   if (o->control == EXPMID_BY_ESTIMATORS && !(estimators && has_tolerance(o)))
-    return blame(why, NO_CAUSE,
-                 "control by the estimators needs them, the midpoint method and "
-                 "a tolerance");
+    return blame(
+        why, NO_CAUSE,
+        "control by the estimators needs them, the midpoint method and "
+        "a tolerance");
   if (!has_tolerance(o) && o->steps == 0) o->steps = 100;
   s->method = m.name;
   rule_collocation(&s->rule, m.s, m.c);

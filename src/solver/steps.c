@@ -11,21 +11,28 @@ static int collocate_U(expmid_solver *s, const double *start, double t1,
                        double tau) {
   struct stepper *st = s->stepper;
   bool given = tau == INFINITY;
-  struct aim aim = {s->options.iteration_tol, given, {1, 1},
-                    given ? LAST_PATIENCE : PATIENCE, false};
+  struct aim aim = {s->options.iteration_tol,
+                    given,
+                    {1, 1},
+                    given ? LAST_PATIENCE : PATIENCE,
+                    false};
   if (aim.tol == 0)
-    aim.tol = !given ? lesser_part * tau : st->rule.s == 1 ? midpoint_tol : stages_tol;
+    aim.tol = !given            ? lesser_part * tau
+              : st->rule.s == 1 ? midpoint_tol
+                                : stages_tol;
   stepper_guess(st, st, s->report.t, t1);
   return collocate(st, start, aim);
 }
 
-/* Without a companion, the error of U is not known, and is taken to be small. */
+/* Without a companion, the error of U is not known, and is taken to be small.
+ */
 static int check_domain(expmid_solver *s) {
   const struct stepper *st = s->stepper;
   size_t last = st->rule.m - 1;
   if (s->Z) return GSL_SUCCESS;
   return rhs_check(&s->B, st->t + st->rule.c[last] * st->k, st->Z[last],
-                   loosest_estimate * fmax(s->report.norm_max, st->size), false);
+                   loosest_estimate * fmax(s->report.norm_max, st->size),
+                   false);
 }
 
 /* *local is this step's share of the right side of the article's Theorem 2. */
@@ -73,7 +80,8 @@ int step_given(expmid_solver *s, double t1) {
 }
 
 static struct goal goal_for(const expmid_solver *s, double share) {
-  return (struct goal){s->options.tol, s->options.rtol, share * s->strictness, 0, 0};
+  return (struct goal){s->options.tol, s->options.rtol, share * s->strictness,
+                       0, 0};
 }
 
 /* The local error is what a step adds, apart from what it inherits.  To see it
@@ -111,11 +119,13 @@ int step_named(expmid_solver *s, double t1, double *local) {
 /* The twin starts from Z's polynomial, and so needs only a round or two. */
 static int step_twin(expmid_solver *s) {
   const struct stepper *guide = &s->Z->stepper;
-  double tol = fmax(s->Z->next.allowance / 2, twin_accuracy * s->report.estimate);
+  double tol =
+      fmax(s->Z->next.allowance / 2, twin_accuracy * s->report.estimate);
   memcpy(s->twin->kappa, guide->kappa, sizeof guide->kappa);
   s->twin->lambda = guide->lambda;
   stepper_guess(s->twin, guide, guide->t, s->Z->next.t);
-  return collocate(s->twin, s->U, (struct aim){tol, false, {1, 1}, PATIENCE, true});
+  return collocate(s->twin, s->U,
+                   (struct aim){tol, false, {1, 1}, PATIENCE, true});
 }
 
 int step_galerkin(expmid_solver *s, double stop) {

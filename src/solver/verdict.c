@@ -32,16 +32,20 @@ int look_for_hope(expmid_solver *s, double before) {
     return refuse_bound(s);
   bool spared = s->Z && s->Z->sparing;
   bool steady = !(s->report.gronwall > useless_growth);
-  if (pass->floor > tol && (spared || steady) && (pass->near_floor || s->report.passes > 2))
-    return cannot_meet(s, steady ? "round-off alone exceeds it" : "round-off may grow beyond it");
+  if (pass->floor > tol && (spared || steady) &&
+      (pass->near_floor || s->report.passes > 2))
+    return cannot_meet(s, steady ? "round-off alone exceeds it"
+                                 : "round-off may grow beyond it");
   if (pass->near_floor && spared && pass->measured < tol)
     return cannot_meet(s, "round-off comes too near to it");
-  bool apart = pass->measured > measured_share(s) * tol && pass->measured > before / 2;
+  bool apart =
+      pass->measured > measured_share(s) * tol && pass->measured > before / 2;
   if (apart && s->Z && s->Z->level &&
       s->Z->now.account.eta <= near_floor * s->Z->now.account.floor) {
     s->report.spoilt = true;
-    return cannot_meet(s, "round-off grows beyond it, so that neither the result "
-                          "nor an estimate of its error can be trusted");
+    return cannot_meet(s,
+                       "round-off grows beyond it, so that neither the result "
+                       "nor an estimate of its error can be trusted");
   }
   if (s->report.passes < MOST_PASSES) return GSL_SUCCESS;
   return cannot_meet(s, "shorter steps do not help");
@@ -80,7 +84,8 @@ int tighten(expmid_solver *s) {
   if (s->mode == TWINS) tighten_companion(s, twin_estimate_share / measured);
   if (s->mode == ALONE) tighten_companion(s, 1 / eta);
   if (Z_is_answer(s)) return GSL_SUCCESS;
-  if (measured > 1.2 * step_target) TRY(tighten_steps(s, step_target / measured));
+  if (measured > 1.2 * step_target)
+    TRY(tighten_steps(s, step_target / measured));
   if (s->mode == PAIR && is_bounded(s) &&
       (eta > 2 * companion_share || s->Z->now.lost))
     tighten_companion(s, companion_share / eta);

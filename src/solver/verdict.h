@@ -5,7 +5,8 @@
 #include "solver/run.h"
 
 bool is_met(const expmid_solver *s);
-/* Fails if no further pass can help.  `before` is what the last one measured. */
+/* Fails if no further pass can help.  `before` is what the last one measured.
+ */
 int look_for_hope(expmid_solver *s, double before);
 /* Prepares the next pass. */
 int tighten(expmid_solver *s);

@@ -23,7 +23,8 @@ INLINE void fit_block(const struct fitting *job, size_t at,
                       double sum[SUMS + 1][LANES]) {
   const struct rule *rule = job->rule;
   size_t s = rule->s, m = rule->m;
-  double b[MOST_POINTS][LANES], base[LANES], a[LANES], w[LANES], unit = job->unit;
+  double b[MOST_POINTS][LANES], base[LANES], a[LANES], w[LANES],
+      unit = job->unit;
   double fold[LANES] = {0}, beyond[LANES] = {0}, within[LANES] = {0};
   load(w, job->weight + at, LANES);
   load(base, job->b[m / 2] + at, LANES);
@@ -76,7 +77,8 @@ struct misfit fit(size_t n, const struct fitting *job) {
   double sum[SUMS + 1];
   share_totals(n, fit_range, job, SUMS, 1, sum);
   for (size_t i = 0; i < SUMS; i++) sum[i] = sqrt(sum[i]) / job->unit;
-  struct misfit found = {sum[RESIDUAL], sum[HEAD], sum[TAIL], {0}, sum[LARGEST]};
+  struct misfit found = {
+      sum[RESIDUAL], sum[HEAD], sum[TAIL], {0}, sum[LARGEST]};
   memcpy(found.degree, sum + DEGREE, sizeof found.degree);
   return found;
 }

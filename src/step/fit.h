@@ -15,7 +15,8 @@ void mix(size_t n, const struct mixing *job);
 
 /* b holds the values of B at the points, and P the Legendre coefficients of p.
  * `fit` leaves in b[0] to b[s-1] what P lacks.  If there are spare points it
- * leaves in b[s] the mean square of the residual at each entry, times unit^2. */
+ * leaves in b[s] the mean square of the residual at each entry, times unit^2.
+ */
 struct fitting {
   const struct rule *rule;
   double *const *P, *const *b;

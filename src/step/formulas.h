@@ -1,9 +1,9 @@
 /* What the formulas of a problem file can say of B, beyond its values.
  *
  * Vectors are in the user's coordinates, with padding.  B is whole: boundary
- * values, fluxes and the load are in it.  An entry that is no unknown is ignored
- * in what goes in, and is 0 in what comes out.  J[b][i] is the derivative of
- * entry i of B by species b at the same point. */
+ * values, fluxes and the load are in it.  An entry that is no unknown is
+ * ignored in what goes in, and is 0 in what comes out.  J[b][i] is the
+ * derivative of entry i of B by species b at the same point. */
 #ifndef FORMULAS_H
 #define FORMULAS_H
 
@@ -41,9 +41,10 @@ struct expmid_formulas {
   void (*slopes)(void *params, double t, const double *u, double *const *J);
 
   /* Each comparison, abs, min, max or floor that is decided over the real
-   * ranges is replaced by its branch.  Entry i of B is then analytic, and within
-   * R[i] of some constant, on the discs.  Otherwise R[i] is infinite.  With
-   * differences, it may be called only with no reach and no radius in u. */
+   * ranges is replaced by its branch.  Entry i of B is then analytic, and
+   * within R[i] of some constant, on the discs.  Otherwise R[i] is infinite.
+   * With differences, it may be called only with no reach and no radius in u.
+   */
   void (*disc)(void *params, const struct discs *in, double *R);
 
   /* lo <= B <= hi on the region, with the rounding of the formulas included.
@@ -58,12 +59,12 @@ struct expmid_formulas {
   void (*slope_range)(void *params, struct region in, double *const *lo,
                       double *const *hi);
 
-  /* A root, a fractional power or a logarithm takes an argument just outside its
-   * domain for the nearest one inside; so B is continued a little.  This returns
-   * NULL if moving each u by at most `slack` brings every argument inside, and B
-   * is finite.  Otherwise a sentence says which formula, where, and at what u.
-   * It is cheap if no formula has such a function, unless `failed` says that a
-   * value was not finite. */
+  /* A root, a fractional power or a logarithm takes an argument just outside
+   * its domain for the nearest one inside; so B is continued a little.  This
+   * returns NULL if moving each u by at most `slack` brings every argument
+   * inside, and B is finite.  Otherwise a sentence says which formula, where,
+   * and at what u. It is cheap if no formula has such a function, unless
+   * `failed` says that a value was not finite. */
   const char *(*outside)(void *params, double t, const double *u, double slack,
                          bool failed);
 };

@@ -11,7 +11,8 @@ static const double dense_tol = 1e-14;
 void stepper_init(struct stepper *st, struct rhs *B, const struct rule *rule,
                   struct pool *pool) {
   expmid_operator *A = B->problem.A;
-  *st = (struct stepper){.B = B, .rule = *rule, .k = 1, .unit = 1, .pool = pool};
+  *st =
+      (struct stepper){.B = B, .rule = *rule, .k = 1, .unit = 1, .pool = pool};
   st->anderson = (struct anderson){.A = A, .s = rule->s, .pool = pool};
   pool_vectors(pool, A->n, rule->s, st->P);
   pool_vectors(pool, A->n, rule->m, st->Z);

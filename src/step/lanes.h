@@ -28,7 +28,9 @@ INLINE void store(double *restrict v, const double *restrict block, size_t n) {
 INLINE double larger(double a, double b) { return a > b ? a : b; }
 INLINE double smaller(double a, double b) { return a < b ? a : b; }
 
-INLINE void fill(double *block, double value) { EACH_LANE(l) block[l] = value; }
+INLINE void fill(double *block, double value) {
+  EACH_LANE(l) block[l] = value;
+}
 
 INLINE double lane_max(const double *block) {
   double most = block[0];

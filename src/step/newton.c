@@ -69,15 +69,16 @@ void survey(const expmid_operator *A, struct slopes *slopes, double k,
   }
 }
 
-/* A small vector or matrix at each point of a block is a run of S or S S blocks,
- * where S, the number of species, is known to the compiler if it is 1 or 2. */
+/* A small vector or matrix at each point of a block is a run of S or S S
+ * blocks, where S, the number of species, is known to the compiler if it is 1
+ * or 2. */
 typedef double block[LANES];
 enum { MOST_ENTRIES = MOST_SPECIES * MOST_SPECIES };
 
 /* C = D + factor M N, where C, D and N have this many columns.  D may be C, or
  * NULL for zero. */
-INLINE void multiply(size_t S, size_t columns, block *C, block *D, double factor,
-                     block *restrict M, block *restrict N) {
+INLINE void multiply(size_t S, size_t columns, block *C, block *D,
+                     double factor, block *restrict M, block *restrict N) {
   for (size_t a = 0; a < S; a++)
     for (size_t b = 0; b < columns; b++) {
       block sum;

@@ -36,7 +36,8 @@ void survey(const expmid_operator *A, struct slopes *slopes, double k,
 
 /* b holds a change of the Legendre coefficients P.  If J is given, it is first
  * replaced by Newton's, for an A that is `lambda` times the identity.  If P is
- * given, the change is added to it, and b gets the derivatives of p at c = 0. */
+ * given, the change is added to it, and b gets the derivatives of p at c = 0.
+ */
 struct correction {
   const expmid_operator *A;
   const struct rule *rule;

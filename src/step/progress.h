@@ -5,13 +5,13 @@
 #include "step/stepper.h"
 
 enum {
-  MOST_GROWTH = 2, /* of the logarithm of a disturbance, in a hard-won step */
-  FLOW_MARGIN = 16, /* a flow is this much more exact than the iteration */
-  FLOW_LEAD = 1024, /* or, while that is far off, than the latest head */
+  MOST_GROWTH = 2,   /* of the logarithm of a disturbance, in a hard-won step */
+  FLOW_MARGIN = 16,  /* a flow is this much more exact than the iteration */
+  FLOW_LEAD = 1024,  /* or, while that is far off, than the latest head */
   GUESS_MARGIN = 16, /* and a second guess in a row that stands uncorrected */
   STIFF_MARGIN = 256,
-  ROUND_OFF = 64,   /* units in the last place that a stall may be due to */
-  LONG_STALL = 10   /* rounds, after which it may be due to noise_level */
+  ROUND_OFF = 64, /* units in the last place that a stall may be due to */
+  LONG_STALL = 10 /* rounds, after which it may be due to noise_level */
 };
 static const double noise_level = 1e-9;
 /* The ratio of successive heads above which the slopes are renewed, and above
@@ -71,7 +71,8 @@ static inline double head_tol(const struct stepper *st, struct aim aim) {
 
 static inline double tightest_flow(const struct stepper *st, struct aim aim) {
   double feedback = st->rule.m > st->rule.s ? st->slopes.feedback : 0;
-  return scaled_tol(st, aim) / (FLOW_MARGIN * (1 + feedback));
+  return fmax(scaled_tol(st, aim) / (FLOW_MARGIN * (1 + feedback)),
+              DBL_EPSILON * st->size / FLOW_MARGIN);
 }
 
 static inline double flow_tol(const struct stepper *st, struct aim aim) {

@@ -24,8 +24,9 @@ int rhs_init(struct rhs *B, const expmid_problem *problem, struct pool *pool) {
              !problem->boundary && !problem->load))
     B->problem.formulas = f = NULL;
   B->forcing = !problem->B || problem->dependence == EXPMID_FORCING;
-  B->local = !B->forcing &&
-             (f || (problem->dependence == EXPMID_POINTWISE && A->species == 1));
+  B->local =
+      !B->forcing &&
+      (f || (problem->dependence == EXPMID_POINTWISE && A->species == 1));
   B->lift = f ? f->lift : NULL;
   weigh(B);
   B->u = pool_vector(pool, A->n);
@@ -161,10 +162,10 @@ int rhs_quotients(struct rhs *B, double t, const double *u, double *by,
 int rhs_check(struct rhs *B, double t, const double *u, double slack,
               bool failed) {
   const expmid_problem *p = &B->problem;
-  const char *why = p->formulas
-                        ? p->formulas->outside(p->params, confined(B, t), u,
-                                               slack / sqrt(B->least_mass), failed)
-                        : NULL;
+  const char *why =
+      p->formulas ? p->formulas->outside(p->params, confined(B, t), u,
+                                         slack / sqrt(B->least_mass), failed)
+                  : NULL;
   if (!why) return GSL_SUCCESS;
   blame(&p->A->fault, BY_FORMULA, why);
   return GSL_EBADFUNC;

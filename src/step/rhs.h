@@ -29,7 +29,7 @@ static inline void rhs_confine(struct rhs *B, double t0, double t1) {
 /* The first break after t, or the end. */
 double rhs_next_break(const struct rhs *B, double t);
 
-/* A state u in the user's coordinates is v = u - lift in the operator's.  Either
+/* A state u in the user's coordinates is v = u - lift in the operator's. Either
  * may work in place. */
 void rhs_enter(const struct rhs *B, const double *u, double *v);
 void rhs_leave(const struct rhs *B, const double *v, double *u);

@@ -40,7 +40,8 @@ static int find_lambda(struct stepper *st, const double *Z) {
 int follow(struct stepper *st, double tol, bool end_only) {
   expmid_operator *A = st->B->problem.A;
   size_t s = st->rule.s, m = st->rule.m;
-  size_t first = end_only && m == s ? m : 0, last = end_only || m > s ? m : m - 1;
+  size_t first = end_only && m == s ? m : 0,
+         last = end_only || m > s ? m : m - 1;
   double *z[MOST_POINTS + 1];
   memcpy(z, st->Z, m * sizeof *z);
   z[m] = st->end;
@@ -85,7 +86,8 @@ static int find_misfit(struct stepper *st, double gain) {
     add_kappa(st, st->b[i], state_at(st, i));
   }
   const double *weight = st->slopes.stiff && st->weight ? st->weight : A->mass;
-  struct fitting job = {&st->rule, st->P, st->b, st->B->forcing, weight, st->unit};
+  struct fitting job = {&st->rule,      st->P,  st->b,
+                        st->B->forcing, weight, st->unit};
   struct misfit *r = &st->misfit;
   *r = fit(A->size, &job);
   gain *= sqrt(A->heaviest);

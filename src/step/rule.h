@@ -1,5 +1,6 @@
 /* The points at which a step evaluates B, and how a polynomial is made of the
- * values.  L_l is the Legendre polynomial of degree l, orthonormal on [0, 1]. */
+ * values.  L_l is the Legendre polynomial of degree l, orthonormal on [0, 1].
+ */
 #ifndef RULE_H
 #define RULE_H
 
@@ -16,7 +17,7 @@ struct rule {
   double analysis[MOST_POINTS][MOST_POINTS];
   double derivative[STAGES][STAGES]; /* [j][l]: the j-th of L_l, at 0 */
   double chebyshev[MOST_POINTS][MOST_POINTS]; /* rule_chebyshev from 0 to 1 */
-  double fold[MOST_POINTS];          /* L_l(1) / L_(s-1)(1) */
+  double fold[MOST_POINTS];                   /* L_l(1) / L_(s-1)(1) */
   double mean; /* of the s points at which the residual nearly vanishes */
 };
 
