@@ -208,7 +208,7 @@ static int follow(expmid_operator *A, struct flow *f, double solves) {
   struct rational *B = A->own;
   struct space *S = &B->space;
   struct flow g = *f;
-  double sizes[DATA], size = measure(A, &g, sizes);
+  double sizes[DATA] = {0}, size = measure(A, &g, sizes);
   TRY(require_finite(A, size));
   for (size_t i = 0; i < g.count; i++) combine(A->n, g.z[i], 0, NULL);
   if (forced_stiffly(A->pencil, &g, size, sizes[0])) {

@@ -5,15 +5,17 @@
 
 #include "vector/vector.h"
 
+struct rotation {
+  double c, s;
+  size_t i;
+};
+
 struct tridiagonal {
   size_t m;
   double *alpha, *beta;         /* T[i][i] and T[i][i+1], which are kept */
   double *theta, *first, *last; /* the eigenvalues, and two rows of Q */
   double *off;
-  struct rotation {
-    double c, s;
-    size_t i;
-  } * rotations; /* for the owner to free */
+  struct rotation *rotations; /* for the owner to free */
   size_t count, room;
 };
 
