@@ -189,6 +189,21 @@ load = b.txt
 END
 near( [ $state->{a}[0], $state->{b}[0] ], [ exp(-1), 3.5 - exp(-1) ], 1e-9, 'species on matrices have their own factors and loads' );
 
+# Linear elements with u = 1 and u = 3 set at the ends by a penalty.  The state
+# becomes linear, and for v it is scaled by load_factor over diffusion.
+put( 'K.mtx', matrix( [ 1e30, 8, 8, 8, 1e30 ], map { "$_ " . ( $_ - 1 ) . ' -4' } 2 .. 5 ) );
+put( 'b.txt', "1e30 0 0 0 3e30\n" );
+my %masses = ( lumped => matrix( [ (0.25) x 5 ] ), full => matrix( [ (0.16) x 5 ], map { "$_ " . ( $_ - 1 ) . ' 0.04' } 2 .. 5 ) );
+my $penalised = "[equation u]\ninitial = 0\nload = b.txt\n[equation v]\ndiffusion = 2\ninitial = 0\nload = b.txt\nload_factor = ";
+for my $mass ( sort keys %masses ) {
+    put( 'M.mtx', $masses{$mass} );
+    my $file = problem( "stiffness = K.mtx\nmass = M.mtx", "${penalised}6", 'end = 4' );
+    $state = columns( $file, qw(--tol 1e-8) );
+    near( [ @{ $state->{u} }, @{ $state->{v} } ], [ 1, 1.5, 2, 2.5, 3, 3, 4.5, 6, 7.5, 9 ], 1e-7, "a penalty sets boundary values, with a $mass mass" );
+    ok( solve( $file, qw(--tol 1e-6) )->{proved}, 'and the bound is proved' );
+}
+like( solve( problem( 'stiffness = K.mtx', "${penalised}t", 'end = 1' ), '--no-bound' )->{notes}[0], qr/load_factor.*penalty/, 'values that vary get a note' );
+
 sub noise ( $seed, $source, @options ) {
     my $equations = "[equation u]\ndiffusion = 0\ninitial = rand()\nsource = $source\n[equation v]\ndiffusion = 0\ninitial = rand() - rand()";
     return columns( problem( "x = 0 .. 1\ny = 0 .. 1\ncells = 150\nseed = $seed", $equations, 'end = 1' ), qw(--steps 1), @options );

@@ -27,7 +27,8 @@ static int read_all(FILE *file, size_t most, struct bytes *b) {
     b->size += fread(more + b->size, 1, room - b->size, file);
     more[b->size] = '\0';
     if (b->size > most) return EFBIG;
-    if (b->size < room) return ferror(file) ? errno : 0;
+    if (ferror(file)) return errno;
+    if (feof(file)) return 0;
     /* An endless device is no text, and need not be read to the limit. */
     if (!more[room - 1] && !memcmp(more, more + 1, 8)) return 0;
   }
@@ -45,6 +46,7 @@ static const char *wide_encoding(struct bytes b) {
 }
 
 static bool narrow(struct bytes *b, const char *encoding) {
+  if (b->size > SIZE_MAX / 4) return false;
   iconv_t converter = iconv_open("UTF-8", encoding);
   if ((size_t)converter == (size_t)-1) return false;
   size_t left = b->size, room = 2 * left;

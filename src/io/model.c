@@ -40,7 +40,7 @@ static bool make_vectors(struct model *m, struct place file) {
   p->initial = u;
   for (size_t s = 0; s < p->A->species; s++)
     if (!read_initial_file(m->values, s, p->A, p->start, u) ||
-        !read_load(m->values, s, p->A, &m->equation[s]))
+        !read_load(m->values, s, p->A, &m->equation[s], &m->lift))
       return false;
   m->equations = equations_alloc(p->A, m->equation);
   int status =
@@ -93,6 +93,7 @@ static bool read_problem(struct model *m, const char *text, struct request r) {
     return false;
   note_doubts(v, m->problem.A, m->equation);
   equations_connect(m->equations, &m->problem, &m->formulas);
+  m->formulas.lift = m->lift;
   m->formulas.rough |= !complete;
   m->problem.formulas = &m->formulas;
   describe(m, &box);

@@ -28,7 +28,7 @@ struct model {
   struct equation *equation; /* for each species */
   struct equations *equations;
   struct expmid_formulas formulas;
-  double slope_bound;
+  double slope_bound, *lift;
   int status;
 };
 

@@ -76,8 +76,38 @@ bool read_equation(struct values *v, const struct box *box, size_t species,
   return read_sides(v, of, &box->medium[species], equation);
 }
 
+/* Moves boundary values that the load sets by a penalty into *lift.  That needs
+ * them to be constant; if they are not, the load stays whole. */
+static bool lift_load(struct values *v, size_t species, expmid_operator *A,
+                      const struct clause *factor, double *load,
+                      double **lift) {
+  struct place at = v->settings.of[species][LOAD].at;
+  struct pool pool = {0};
+  size_t n = A->points;
+  double *rest = pool_vector(&pool, n), *values = pool_vector(&pool, n);
+  bool done = !pool.failed;
+  bool penalised =
+      done && pencil_lift(part_of(A, species)->pencil,
+                          memcpy(rest, load, n * sizeof *rest), values);
+  if (penalised && formula_depends(&factor->formula)) {
+    add_note(
+        v, clause_place(factor),
+        "the factor varies boundary values that are set by a penalty, which "
+        "spoils the bound; eliminate those rows.");
+  } else if (penalised) {
+    double by = formula_at(&factor->formula, NULL, 0);
+    if (!*lift) *lift = pool_vector(&v->pool, A->n);
+    done = *lift != NULL;
+    for (size_t i = 0; done && i < n; i++)
+      (*lift)[species * n + i] = by * values[i];
+    memcpy(load, rest, n * sizeof *load);
+  }
+  pool_free(&pool);
+  return done || no_memory(at);
+}
+
 bool read_load(struct values *v, size_t species, expmid_operator *A,
-               struct equation *equation) {
+               struct equation *equation, double **lift) {
   const struct setting *s = &v->settings.of[species][LOAD];
   const char *path = NULL;
   if (!s->value) return true;
@@ -88,7 +118,8 @@ bool read_load(struct values *v, size_t species, expmid_operator *A,
   bool read = text && market_vector(text, path, A->points, load, s->at);
   free(text);
   equation->load = load;
-  if (!read) return false;
+  if (!read || !lift_load(v, species, A, equation->load_factor, load, lift))
+    return false;
   expmid_operator *part = part_of(A, species);
   int status = pencil_load(part->pencil, load, load);
   if (status != GSL_SUCCESS) {

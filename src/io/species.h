@@ -9,9 +9,10 @@
 bool read_equation(struct values *v, const struct box *box, size_t species,
                    struct equation *equation);
 
-/* These two do nothing if the key is absent.  u is a whole vector of A. */
+/* These two do nothing if the key is absent.  u is a whole vector of A.  So is
+ * *lift (see formulas.h), which stays NULL until some species needs it. */
 bool read_load(struct values *v, size_t species, expmid_operator *A,
-               struct equation *equation);
+               struct equation *equation, double **lift);
 bool read_initial_file(struct values *v, size_t species, expmid_operator *A,
                        double start, double *u);
 
