@@ -108,7 +108,7 @@ END
     }
 }
 
-my $epidemic = solve( problem( "x = 0 .. 1\ncells = 8\nboundary = neumann", <<'END', 'end = 1' ), qw(--tol 1e-6) );
+my $epidemic = solve( problem( "x = 0 .. 1\ncells = 8\nboundary = neumann", <<'END', 'end = 1' ), qw(--steps 10) );
 [equation S]
 source = -S*I
 initial = 1

@@ -46,11 +46,12 @@ static const char *wide_encoding(struct bytes b) {
 }
 
 static bool narrow(struct bytes *b, const char *encoding) {
-  if (b->size > SIZE_MAX / 4) return false;
+  size_t left = b->size, room = 2 * left + 1;
+  if (room >= SIZE_MAX / 4) return false;
   iconv_t converter = iconv_open("UTF-8", encoding);
   if ((size_t)converter == (size_t)-1) return false;
-  size_t left = b->size, room = 2 * left;
-  char *in = b->data, *result = calloc(room + 1, 1), *out = result;
+  char *in = b->data, *result = calloc(room, 1), *out = result;
+  room--; /* for the last zero */
   bool done = result && iconv(converter, &in, &left, &out, &room) != (size_t)-1;
   iconv_close(converter);
   free(b->data);
