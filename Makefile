@@ -91,8 +91,9 @@ $(B)/obj/%.o: %.c | $(TANGLED) $(CONFIGURED)
 # Both libraries are made of one object, so that no name of ours can collide
 # with a user's.
 $(B)/obj/expmid.o: $(LIB) | $(CONFIGURED)
-	$(CC) $(CODE) $(filter-out -fsanitize=% --coverage,$(CFLAGS)) $(call found,partial) $^ -o $@
-	$(HIDE) $@
+	$(CC) $(CODE) $(filter-out -fsanitize=% --coverage,$(CFLAGS)) $(call found,partial) $^ -o $@.new
+	$(HIDE) $@.new
+	mv $@.new $@
 
 $(B)/libexpmid.a: $(B)/obj/expmid.o
 	rm -f $@ && $(AR) rcs $@ $<
