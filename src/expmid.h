@@ -11,13 +11,15 @@
  * Where there is an argument `why`, it may be NULL; otherwise a failure points
  * it at a constant sentence that gives the cause.
  *
- * Nothing here prints, or calls GSL's error handler or rand().  A lack of
+ * Nothing here prints, or calls GSL's error handler.  A lack of
  * memory is GSL_ENOMEM, and a thread that cannot be started is done without. An
  * operator and the solvers that share it belong to one thread at a time.  Long
  * vectors are processed by as many threads as omp_get_max_threads() names at
  * that moment (without OpenMP: OMP_NUM_THREADS, or one for each processor), and
  * the result does not depend on that number.  Those threads, which sleep when
- * idle, are the only global state.
+ * idle, are the only global state.  With glibc, ordering a sparse matrix
+ * borrows the state of rand() and puts it back, so no other thread should be
+ * using that.
  *
  * Structures grow only at their ends, and zero in a new field keeps the old
  * meaning; so a source that sets fields by name, and leaves the rest zero, goes

@@ -52,7 +52,7 @@ static void find_errors(struct bound *b, struct piece *piece) {
   double stopped = st->flow.error > st->flow.tol ? st->flow.error : 0;
   double in_flow = st->flow.rounding + stopped;
   piece->error = st->flow.error - stopped;
-  piece->rounding = in_flow + A->rounding * p;
+  piece->rounding = in_flow + A->rounding * (p + st->B->lift_norm);
   if (start + p > 0) {
     piece->rounding += underflow;
     piece->noise.soft += DBL_MIN * sqrt(A->heaviest * st->B->total_mass);

@@ -199,7 +199,7 @@ INLINE void couple(const struct slope_job *job, size_t a, size_t b, size_t at,
   }
   EACH_LANE(l) {
     double size = larger(hi[0][l] + hi[1][l], -lo[0][l] - lo[1][l]) / 2;
-    double lead = top[a][l] - top[b][l], g = fabs(lead) / (2 * others * size);
+    double lead = top[a][l] - top[b][l], g = fabs(lead / (2 * others * size));
     double theta = g < MOST_THETA / 2.0 ? g + sqrt(g * g + 1) : MOST_THETA;
     top[a][l] += size * (lead > 0 ? 1 / theta : theta);
     top[b][l] += size * (lead > 0 ? theta : 1 / theta);

@@ -90,7 +90,8 @@ static int restart_companion(expmid_solver *s) {
   expmid_report *r = &s->report;
   TRY(companion_restart(s->Z, s->initial, r->passes <= 1));
   r->estimate = 0;
-  if (s->Z->level) disturb(A, s->mode == TWINS ? s->U : s->Z->Z);
+  double *other = s->mode == TWINS ? s->U : s->Z->Z;
+  if (s->Z->level && other) disturb(A, other);
   if (is_bounded(s)) report_bounds(s, r);
   if (!is_bounded(s) && !s->options.no_bound) {
     r->lost = "differences in the source cannot be enclosed";

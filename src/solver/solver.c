@@ -17,7 +17,7 @@ static int check_times(const expmid_problem *p, struct fault *why) {
 }
 
 static int check_problem(const expmid_problem *p, struct fault *why) {
-  if (!p || !p->A || !p->initial)
+  if (!p->A || !p->initial)
     return blame(why, NO_CAUSE,
                  "a problem needs an operator and an initial vector");
   if ((unsigned)p->dependence > EXPMID_COUPLED)
@@ -164,6 +164,16 @@ static int prepare(expmid_solver *s) {
   return status == GSL_EBADFUNC ? GSL_SUCCESS : status; /* a run will tell */
 }
 
+/* The caller may have shortened a problem that was read, past its switches. */
+static expmid_problem trimmed(expmid_problem p) {
+  if (!p.formulas || !p.breaks) return p;
+  while (p.break_count > 0 && p.breaks[0] <= p.start)
+    p.breaks++, p.break_count--;
+  while (p.break_count > 0 && p.breaks[p.break_count - 1] >= p.end)
+    p.break_count--;
+  return p;
+}
+
 static int make(expmid_solver *s, const expmid_problem *problem,
                 struct fault *why) {
   expmid_options *o = &s->options;
@@ -197,7 +207,8 @@ int solver_make(expmid_solver **s, const expmid_problem *problem,
   *s = calloc(1, sizeof **s);
   if (!*s) return GSL_ENOMEM;
   if (options) (*s)->options = *options;
-  int status = make(*s, problem, fault);
+  expmid_problem p = problem ? trimmed(*problem) : (expmid_problem){0};
+  int status = make(*s, &p, fault);
   if (status == GSL_SUCCESS) return status;
   expmid_solver_free(*s);
   *s = NULL;

@@ -53,7 +53,7 @@ int look_for_hope(expmid_solver *s, double before) {
 
 /* After a first pass that met with growth, the forecast does most of it. */
 void tighten_companion(expmid_solver *s, double gain) {
-  bool foreseen = s->report.passes == 1 && !s->Z->level &&
+  bool foreseen = s->report.passes == 1 && s->Z && !s->Z->level &&
                   s->Z->now.account.gronwall > 1 / gain;
   if (!(gain < 1)) gain = sqrt(most_gain);
   s->strictness *= foreseen ? second_aim : fmax(second_aim * gain, most_gain);

@@ -50,7 +50,7 @@ static bool remember(struct anderson *h, double *const *f, double unit) {
 
 /* More differences than there are unknowns could say nothing new. */
 static size_t depth_of(const struct anderson *h) {
-  size_t unknowns = h->s * h->A->size, depth = BUDGET / (2 * unknowns);
+  size_t unknowns = h->s * h->A->size, depth = BUDGET / (2 * unknowns + 1);
   if (depth < SHALLOWEST) depth = SHALLOWEST;
   if (depth > DEEPEST) depth = DEEPEST;
   return depth < unknowns ? depth : unknowns;

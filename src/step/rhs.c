@@ -29,6 +29,7 @@ int rhs_init(struct rhs *B, const expmid_problem *problem, struct pool *pool) {
       (f || (problem->dependence == EXPMID_POINTWISE && A->species == 1));
   B->lift = f ? f->lift : NULL;
   weigh(B);
+  if (B->lift) B->lift_norm = expmid_operator_norm(A, B->lift);
   B->u = pool_vector(pool, A->n);
   B->b = pool_vector(pool, A->n);
   if (problem->boundary) B->boundary = pool_vector(pool, A->grid->links);

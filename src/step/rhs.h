@@ -13,7 +13,7 @@ struct rhs {
   double *u, *b, *load;   /* load is M^-1 load */
   const double *lift;     /* as in formulas.h */
   double *boundary;
-  double total_mass, least_mass;
+  double total_mass, least_mass, lift_norm;
   size_t evaluations;
 };
 

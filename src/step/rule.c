@@ -15,7 +15,7 @@ void legendre_values(size_t count, double c, double *L) {
 
 /* The sign of P_s, or for Radau of P_s - P_(s-1), where each P is 1 at 1. */
 static bool positive(size_t s, bool radau, double c) {
-  double L[MOST_POINTS + 1], n = (double)s;
+  double L[MOST_POINTS + 1] = {0}, n = (double)s;
   legendre_values(s + 1, c, L);
   return L[s] > (radau ? L[s - 1] * sqrt((2 * n + 1) / (2 * n - 1)) : 0);
 }
