@@ -25,6 +25,10 @@ static const double SMALLEST = 1e-290;
 static const double DATA_ROUNDING = 32 * DBL_EPSILON,
                     S_ROUNDING = 32 * DBL_EPSILON;
 
+/* A tolerance at the round-off of a stiff source may exceed the solution, so
+ * after `ease` we aim at no more than this part of the data. */
+static const double EASED_TOL = 1e-11;
+
 struct rational {
   struct space space;
   struct projection projection;
@@ -214,6 +218,7 @@ static int follow(expmid_operator *A, struct flow *f, double solves) {
   if (forced_stiffly(A->pencil, &g, size, sizes[0])) {
     TRY(ease(A, &g));
     TRY(require_finite(A, size = measure(A, &g, sizes)));
+    g.tol = fmin(g.tol, EASED_TOL * size);
   }
   if (B->account.surplus > B->account.price ||
       (double)S->basis.m > crowd(&B->account))
