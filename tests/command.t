@@ -29,11 +29,10 @@ for my $n ( 1 .. 4 ) {
     my @table = ( read_table("tables/example$n.csv") )[ 0, 1 ];
     my $csv   = expmid( 'converge', "data/problems/example$n.ini", '--steps', '10,20', '--format', 'csv', $n == 4 ? qw(--reference 10000) : () );
     my @rows  = read_table( put( 'c.csv', $csv->{out} ) );
-    my @names = qw(N E_T E_inf E_1 E_U E_B zeta_U ei_L ei_U);
-
-    # The report's program stops iterating at 1e-10, which shows in the small errors of Example 4.
-    my $close = max( 1e-6, 1e-10 / $table[1]{E_T} );
-    near( [ map { @{$_}{@names} } @rows ], [ map { @{$_}{@names} } @table ], $close, "converge gives the report's Example $n" );
+    my @known = ( grep { $_->{example} == $n } read_table('tests/reference-values.csv') )[ 0, 1 ];
+    my @names = qw(N E_T E_inf E_1 E_U E_B zeta_U);
+    near( [ map { @{$_}{@names} } @rows ], [ map { @{$_}{@names} } @known ], 1e-6, "converge gives the known values of Example $n" );
+    near( [ map { @{$_}{qw(ei_L ei_U)} } @rows ], [ map { @{$_}{qw(ei_L ei_U)} } @table ], 1e-6, "the report's indices" );
     near( $rows[1]{order_E_1}, $table[1]{E_1_order}, 1e-6, 'and its order' );
 }
 my ($row) = read_table( put( 'c.csv', expmid(qw(converge data/problems/example4.ini --steps 10 --format csv))->{out} ) );

@@ -65,7 +65,7 @@ void lose_bound(struct companion *Z, const char *why, bool hopeless);
 int take_piece(struct companion *Z, double stop, struct goal goal);
 int accompany(struct companion *Z, double stop, struct goal goal);
 
-/* The parts of take_piece that the report does not print. */
+/* attempt.c: the parts of take_piece that the report does not print. */
 double goal_of(const struct companion *Z, struct goal goal, double size);
 int try_piece(struct companion *Z, double t1, double allowance,
               struct piece *piece);
