@@ -1,7 +1,7 @@
 /* study NAME: prints one table of the report, or the data of one figure. */
 #include "study/study.h"
 
-static void print_long_sweep(void) { print_sweep(2900); }
+static void print_long_sweep(void) { print_sweep(2030); }
 
 static const struct {
   const char *name;
