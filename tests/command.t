@@ -30,9 +30,9 @@ for my $n ( 1 .. 4 ) {
     my $csv   = expmid( 'converge', "data/problems/example$n.ini", '--steps', '10,20', '--format', 'csv', $n == 4 ? qw(--reference 10000) : () );
     my @rows  = read_table( put( 'c.csv', $csv->{out} ) );
     my @known = ( grep { $_->{example} == $n } read_table('tests/reference-values.csv') )[ 0, 1 ];
-    my @names = qw(N E_T E_inf E_1 E_U E_B zeta_U);
+    my @names = qw(N E_T E_inf E_U E_B zeta_U);
     near( [ map { @{$_}{@names} } @rows ], [ map { @{$_}{@names} } @known ], 1e-6, "converge gives the known values of Example $n" );
-    near( [ map { @{$_}{qw(ei_L ei_U)} } @rows ], [ map { @{$_}{qw(ei_L ei_U)} } @table ], 1e-6, "the report's indices" );
+    near( [ map { @{$_}{qw(E_1 ei_L ei_U)} } @rows ], [ map { @{$_}{qw(E_1 ei_L ei_U)} } @table ], 1e-6, "the report's E_1 and indices" );
     near( $rows[1]{order_E_1}, $table[1]{E_1_order}, 1e-6, 'and its order' );
 }
 my ($row) = read_table( put( 'c.csv', expmid(qw(converge data/problems/example4.ini --steps 10 --format csv))->{out} ) );
