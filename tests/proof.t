@@ -84,6 +84,11 @@ $run = solve( box_problem( $space, "source = u > 0.5 ? -u^2 : -u*u\nslope_bound 
 ok( defined $run->{proved} && !$run->{proved} && $run->{slope_bound} eq 'given' && $run->{error_final} <= $run->{upper_final},
     'unless slope_bound is trusted, and then it is not called proved' );
 
+for my $window ( 'u > 0.4 && u < 0.4001 ? -0.999 : 0', '-0.999*exp(-((u - 0.4)/1e-4)^2)' ) {
+    my $file = box_problem( $space, "source = 1 + ($window)\ninitial = 0" );
+    cmp_ok( at( solved( $file, qw(--tol 1e-6 --no-bound) ), 0 ), '<', 0.995, "the narrow window $window holds u back, even without the bound" );
+}
+
 # Long times.  A node's error is at most the norm over the root of a cell.
 $run = proved( 'Example 4 is proved to T = 100', file('metastable'), 1e-6 );
 cmp_ok( abs( at( $run, 0.1 ) - 0.6105440942 ), '<=', $run->{upper_final} * sqrt(40) + 1e-10, 'and has its known value' );

@@ -104,11 +104,12 @@ void find_E(struct bound *b, struct piece *piece);
 
 static inline bool samples_ends(const struct bound *b) {
   const struct expmid_formulas *f = b->st->B->problem.formulas;
-  return !f || (b->rigour == ESTIMATED && f->rough);
+  return !f || (f->differences && f->rough);
 }
 
 static inline bool follows_u(const struct bound *b) {
-  return b->rigour == ENCLOSED && !b->st->B->forcing;
+  const struct expmid_formulas *f = b->st->B->problem.formulas;
+  return f && !f->differences && !b->st->B->forcing;
 }
 
 static inline double effect(struct gains gains, struct parts r) {

@@ -9,6 +9,14 @@ static const double enough = 0.1, stride = 2.5, progress = 1.5;
 static const double far_off = 1e4;
 static const double least_rho = 1.2, most_rho = 1e4;
 
+/* An estimate wants from a disc only a warning of what the samples cannot see.
+ * That is huge, so the disc is discounted by its usual pessimism. */
+static const double pessimism = 1e3;
+
+static double discount(const struct bound *b) {
+  return b->rigour == ESTIMATED ? 1 / pessimism : 1;
+}
+
 static double cost_of(const struct bound *b, struct piece *piece) {
   piece->E = parts_of(b->st->B->problem.A, b->E, false, b->margin);
   return 2 * effect(piece->gains, piece->E);
@@ -19,7 +27,7 @@ static void try_ellipse(struct bound *b, double rho) {
   if (follows_u(b))
     find_spread(b->st,
                 &(struct spread){0, 1, rho, b->centre, b->reach, b->out[1]});
-  double factor = enclose(b, rho, b->out[1], b->out[0]);
+  double factor = discount(b) * enclose(b, rho, b->out[1], b->out[0]);
   lower(n, b->E, factor, b->out[0], 1, b->barrier);
 }
 
@@ -57,7 +65,8 @@ static double search(struct bound *b, struct piece *piece, double cost,
 
 /* find_slopes has left the radii for b->rho in E. */
 void find_E(struct bound *b, struct piece *piece) {
-  double first = b->rho, factor = enclose(b, first, b->E, b->out[0]);
+  double first = b->rho,
+         factor = discount(b) * enclose(b, first, b->E, b->out[0]);
   SUM(b->st->B->problem.A->size, b->E, {factor, b->out[0]}, {1, b->barrier});
   double cost = cost_of(b, piece);
   bool singular = !(cost < INFINITY);

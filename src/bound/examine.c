@@ -83,6 +83,9 @@ int find_slopes(struct bound *b, struct piece *piece, double c0, double c1,
                 double width) {
   struct stepper *st = b->st;
   const expmid_problem *p = &st->B->problem;
+  if (follows_u(b))
+    find_spread(st,
+                &(struct spread){c0, c1, b->rho, b->centre, b->reach, b->E});
   if (st->B->forcing || b->rigour == ESTIMATED) {
     borrow_slopes(b);
     return GSL_SUCCESS;
@@ -90,8 +93,6 @@ int find_slopes(struct bound *b, struct piece *piece, double c0, double c1,
   if (b->rigour == ENCLOSED) {
     double t0 = st->t + c0 * st->k,
            t1 = c1 < 1 ? st->t + c1 * st->k : st->B->t1;
-    find_spread(st,
-                &(struct spread){c0, c1, b->rho, b->centre, b->reach, b->E});
     widen(p->A, b->centre, b->reach, width, b->lo, b->hi);
     struct region tube = {fmax(t0, st->t + b->sliver),
                           fmin(t1, st->B->t1 - b->sliver), b->lo, b->hi};
