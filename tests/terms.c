@@ -15,6 +15,7 @@ struct piece_case {
   double end;
   double within; /* the bound is at most this multiple of the error */
   enum { CONVERGED, ZERO } p;
+  bool off_aim;    /* the flow's error exceeds what it was asked for */
   bool from_break; /* the piece begins at the first */
   bool pointwise;  /* the comparison is carried, from the error at the start */
   /* The flow adds this to each of its values, and declares it. */
@@ -97,6 +98,8 @@ static const struct piece_case cases[] = {
                        "exact = cos(2*pi*x)*(1 - exp(-16e4*t))/16e4\n",
      1, .within = INFINITY},
     {"the flow's error", UNIFORM "exact = 0\n", 1, 1.001, .error = 1e-3},
+    {"the error of a flow that misses its aim",
+     UNIFORM "source = u\nexact = 0\n", 1, 1.1, .off_aim = true, .error = 1e-3},
     {"the flow's rounding", UNIFORM "exact = 0\n", 1, 1.001, .rounding = 1e-3},
     {"Lambda times the flow's error", UNIFORM "source = u\nexact = 0\n", 1, 1.1,
      .error = 1e-3},
@@ -155,6 +158,7 @@ static double one_piece(const expmid_problem *problem,
       combine(A->n, st->P[j], 0, NULL), combine(A->n, st->b[j], 0, NULL);
     REQUIRE(follow(st, 0, false) == 0 && evaluate(st, piece.gains, false) == 0);
   }
+  if (!c->off_aim) st->flow.tol = fmax(st->flow.tol, st->flow.error);
   piece.forced = true;
   REQUIRE(bound_piece(&Z.bound, &piece) == 0);
   book(&Z.bound, &Z.next.account, &piece);
