@@ -41,7 +41,8 @@ static void multiply_line(const struct search *S, size_t i, const double *v,
 #pragma omp simd
   for (size_t j = i + 1; j < i + m - 1; j++)
     out[j] = centre * v[j] - w * (v[j - 1] + v[j + 1]);
-  for (size_t at = 0; at<m; at += m> 1 ? m - 1 : 1) {
+  size_t across = m > 1 ? m - 1 : 1; /* from one end to the other */
+  for (size_t at = 0; at < m; at += across) {
     out[i + at] = centre * v[i + at];
     for (int end = 0; end < 2; end++)
       if (neighbour(g, 0, at, end) != SIZE_MAX)

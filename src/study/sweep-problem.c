@@ -209,6 +209,7 @@ static void write_array(const char *path, size_t rows, size_t columns,
                         const double *entries) {
   FILE *file = fopen(path, "w");
   MUST(file ? GSL_SUCCESS : GSL_EFAILED);
+  if (!file) return;
   PUT("%%%%MatrixMarket matrix array real general\n%zu %zu\n", rows, columns);
   for (size_t j = 0; j < columns; j++)
     for (size_t i = 0; i < rows; i++)

@@ -115,6 +115,7 @@ static int read_problem(struct run *run, struct outcome *o) {
   size_t length = 0;
   FILE *file = mkdtemp(folder) ? open_memstream(&text, &length) : NULL;
   MUST(file ? GSL_SUCCESS : GSL_EFAILED);
+  if (!file) return GSL_EFAILED;
   (void)snprintf(stem, sizeof stem, "%s/sweep", folder);
   sweep_write(run->task, stem, file);
   MUST(fclose(file));
