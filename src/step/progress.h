@@ -82,6 +82,28 @@ static inline double flow_tol(const struct stepper *st, struct aim aim) {
               st->misfit.head / (FLOW_LEAD * (1 + st->slopes.feedback)));
 }
 
+static inline bool flow_was_loose(const struct stepper *st, struct aim aim) {
+  return st->flow.tol > 2 * tightest_flow(st, aim) &&
+         (1 + st->slopes.feedback) * st->flow.error > aim.tol / 4;
+}
+
+/* That of Z, and of what B makes of it. */
+static inline double felt_size(const struct stepper *st) {
+  return st->size * (1 + st->slopes.feedback);
+}
+
+static inline bool head_is_spent(const struct stepper *st) {
+  return st->misfit.head <= st->misfit.tail / (is_stiff(st) ? STIFF : 2);
+}
+
+/* It is well above both the aim and round-off, and has stopped moving. */
+static inline bool tail_is_hopeless(const struct stepper *st, struct aim aim,
+                                    struct progress seen) {
+  double tail = st->misfit.tail;
+  return tail > 2 * fmax(aim.tol, ROUND_OFF * DBL_EPSILON * felt_size(st)) &&
+         fabs(tail - seen.tail) < tail / 4;
+}
+
 static inline int diverged(const struct stepper *st) {
   return fail(st->B->problem.A, GSL_EMAXITER,
               "the stage iteration does not converge; unless the solution "
