@@ -7,6 +7,11 @@
 #define LINE(cells, side)                                                      \
   "[space]\nx = 0 .. 1\ncells = " #cells "\nboundary = " #side "\n"
 #define UNIFORM LINE(2, neumann) "[equation]\n"
+/* The plain rate is 6, and the true one 4. */
+#define ONE_STEEP                                                              \
+  LINE(2, periodic)                                                            \
+  "[equation]\ndiffusion = 0.5\nsource = x < 0.25 ? 6*u : 0\n"                 \
+  "exact = (x < 0.25 ? 2 : 1)*exp(4*t)\n"
 
 /* Z starts from `initial`, which the last species has as 0, and u from `exact`.
  * A B that does not depend on u would not let p be 0. */
@@ -44,21 +49,13 @@ static const struct piece_case cases[] = {
      2, .within = 1.001},
     {"the least eigenvalue",
      LINE(2, dirichlet) "[equation]\nexact = exp(-8*t)\n", 1, .within = 1.001},
-    {"the true rate",
-     LINE(2,
-          periodic) "[equation]\ndiffusion = 0.5\nsource = x < 0.25 ? 6*u : 0\n"
-                    "exact = (x < 0.25 ? 2 : 1)*exp(4*t)\n",
-     5, .within = 2.5},
+    {"the true rate", ONE_STEEP, 5, .within = 2.5},
     {"a rate that changes",
      LINE(2, periodic) "[equation]\ndiffusion = 0.5\n"
                        "source = (x < 0.25 ? 6*u : 0) + 2*t*u\n"
                        "exact = (x < 0.25 ? 2 : 1)*exp(4*t + t^2)\n",
      3, .within = 100},
-    {"the comparison",
-     LINE(2, periodic) "[equation]\ndiffusion = 0.5\n"
-                       "source = x < 0.25 ? 6*u : 0\n"
-                       "exact = (x < 0.25 ? 2 : 1)*exp(4*t)\n",
-     5, 1.001, .pointwise = true},
+    {"the comparison", ONE_STEEP, 5, 1.001, .pointwise = true},
     {"the comparison, away from the growth",
      LINE(2, periodic) "[equation]\ndiffusion = 0\n"
                        "source = x < 0.25 ? 6*u : u\n"
