@@ -162,6 +162,16 @@ static void solvers(void) {
   scalar_end(&p);
 }
 
+/* The bound after one or two steps of a solver that meets no failure. */
+static double undisturbed_bound(int steps) {
+  struct scalar p = {1, cubic, 0, .u0 = 1, .end = 1};
+  expmid_solver *s = scalar_begin(&p, (expmid_options){.steps = 2});
+  for (int n = 1; n <= steps; n++) REQUIRE(!expmid_solver_step(s, n / 2.0));
+  double upper = expmid_solver_report(s)->upper;
+  scalar_end(&p);
+  return upper;
+}
+
 /* The run fails after t = 0.5, with the state of that node, and can go on. */
 static void keeps_state(double a, int expected, const char *what) {
   struct scalar p = {1, cubic, a, .u0 = 1, .end = 1};
@@ -170,13 +180,13 @@ static void keeps_state(double a, int expected, const char *what) {
   ok(expmid_solver_run(s, NULL, NULL) == expected &&
          strstr(expmid_solver_message(s), "t = 0.5"),
      "%s is an error that names the time", what);
-  ok(r->t == 0.5 && r->steps == 1 && r->upper < 1e-14 &&
+  ok(r->t == 0.5 && r->steps == 1 && r->upper == undisturbed_bound(1) &&
          near(scalar_value(&p, 0.5), exp(-0.5), 1e-15),
      "and the last good state is kept");
   ok(isnan(scalar_value(&p, 0.4)), "but the dense output is gone");
   p.a = 0;
   ok(!expmid_solver_step(s, 1) && near(scalar_value(&p, 1), exp(-1), 1e-15) &&
-         r->upper < 1e-14,
+         r->upper == undisturbed_bound(2),
      "and the solver can go on from there");
   ok(expmid_solver_step(s, 1) == GSL_EINVAL &&
          expmid_solver_step(s, 2) == GSL_EINVAL &&

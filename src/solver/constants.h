@@ -31,8 +31,11 @@ static const double sampled_target = 0.15;
 /* The part of a named method's local tolerance that its iteration may take, and
  * so may a piece of its companion. */
 static const double lesser_part = 0.125;
+/* The first piece has this part of the shortest reaction time; and if Z must be
+ * enclosed, of the run, since discs seldom allow more. */
+static const double first_reaction = 0.5;
 /* A step may be this much longer than asked, to land on a break. */
-static const double stretch = 0.05;
+static const double stretch = 0.12;
 
 /* The part of a tolerance that eta may take when Z is the answer, when it is a
  * companion, and when it has a twin, whose distance is then what counts.  Next,

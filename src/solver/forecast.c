@@ -32,7 +32,9 @@ void foresee(struct marks *forecast, struct marks *record) {
 
 double growth_ahead(const struct marks *forecast, double t) {
   size_t lo = 0, hi = forecast->count;
-  if (hi < 2 || t >= forecast->t[--hi]) return -1;
+  if (hi < 2) return -1;
+  hi--;
+  if (t >= forecast->t[hi]) return -1;
   while (hi - lo > 1) {
     size_t middle = lo + (hi - lo) / 2;
     *(forecast->t[middle] > t ? &hi : &lo) = middle;

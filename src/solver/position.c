@@ -35,7 +35,9 @@ int companion_restart(struct companion *Z, const double *initial, bool first) {
   double mu = st->B->local ? st->slopes.steepest : 0;
   double pace = st->B->local ? st->slopes.Lambda - p->A->lambda_1 : 0;
   Z->now.account.a = fmin(mu - p->A->lambda_1, Z->level ? 0 : INFINITY);
-  Z->now.h = pace > 0 ? 1 / pace : INFINITY;
+  Z->now.h = pace > 0 ? first_reaction / pace : INFINITY;
+  if (st->B->local && Z->rigour == ENCLOSED)
+    Z->now.h = fmin(Z->now.h, first_reaction * span_of(p));
   companion_rewind(Z);
   return GSL_SUCCESS;
 }

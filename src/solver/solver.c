@@ -107,7 +107,8 @@ static void own_arrays(expmid_problem *p, struct pool *pool) {
 }
 
 /* As the answer, Z has about a coefficient for each digit that is asked for,
- * and two more.  A companion has three more than the method. */
+ * and two more, or three if its residual is to be enclosed.  A companion has
+ * three more than the method. */
 static size_t galerkin_stages(const expmid_solver *s) {
   const expmid_options *o = &s->options;
   expmid_operator *A = s->B.problem.A;
@@ -116,7 +117,10 @@ static size_t galerkin_stages(const expmid_solver *s) {
       (o->steps || !(o->method || o->nodes)))
     return STAGES;
   if (first_mode(s) == ALONE || first_mode(s) == TWINS)
-    stages = size > 0 ? ceil(2 - log10(fmax(o->tol / size, o->rtol))) : STAGES;
+    stages =
+        size > 0
+            ? ceil((o->no_bound ? 2 : 3) - log10(fmax(o->tol / size, o->rtol)))
+            : STAGES;
   return (size_t)fmin(STAGES, fmax(FEWEST_STAGES, stages));
 }
 

@@ -14,9 +14,11 @@ enum {
   LONG_STALL = 10 /* rounds, after which it may be due to noise_level */
 };
 static const double noise_level = 1e-9;
-/* The ratio of successive heads above which the slopes are renewed, and above
- * which the iteration is accelerated; and the rise at which it is given up. */
-static const double slow_rate = 0.1, poor_rate = 0.5, divergence = 1e6;
+/* The ratio of successive heads above which lambda is renewed, the slopes too,
+ * and above which the iteration is accelerated; and the rise at which it is
+ * given up. */
+static const double lambda_rate = 0.02, slow_rate = 0.1, poor_rate = 0.5,
+                    divergence = 1e6;
 
 struct progress {
   double head, tail, rate; /* of the latest round; its head over the last */
@@ -27,11 +29,11 @@ struct progress {
 };
 
 /* Returns whether there is hope.  A round at rest says nothing of the rate. */
-static inline bool note_progress(const struct stepper *st,
-                                 struct progress *seen) {
+static inline bool note_progress(struct stepper *st, struct progress *seen) {
   double head = st->misfit.head;
   if (st->held) return true;
   seen->rate = seen->head < INFINITY ? head / seen->head : 1;
+  st->slow = seen->head < INFINITY && seen->rate > lambda_rate;
   seen->accelerated |= seen->head < INFINITY && seen->rate > poor_rate;
   seen->head = head, seen->tail = st->misfit.tail;
   seen->stalls = head < seen->best / 2 ? 0 : seen->stalls + 1;

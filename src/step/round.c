@@ -23,10 +23,12 @@ void hold(struct stepper *st) {
   if (st->probe) SUM(A->n, st->probe, {1, st->start});
 }
 
-/* Rayleigh's quotient of the change in the last Z since the round before. */
+/* Rayleigh's quotient of the change in the last Z since it was last noted.
+ * One serves a whole step, unless the iteration is slow. */
 static int find_lambda(struct stepper *st, const double *Z) {
   expmid_operator *A = st->B->problem.A;
   double unit = unit_for(st->size);
+  if (st->rounds > 1 && !st->slow) return GSL_SUCCESS;
   if (st->rounds > 0 && st->anderson.rounds == 0) {
     SUM(A->n, st->probe, {unit, Z}, {-unit, st->probe});
     TRY(A->backend->apply(A, st->probe, A->work));
@@ -53,17 +55,21 @@ int follow(struct stepper *st, double tol, bool end_only) {
   st->flow = (struct flow){.tol = tol, .error = f.error, f.rounding, f.gap};
   st->held = false, st->entered = end_only;
   if (end_only) return GSL_SUCCESS;
-  if (st->probe) TRY(find_lambda(st, z[m - 1]));
-  for (size_t i = 0; i < m; i++) rhs_leave(st->B, z[i], z[i]);
-  return GSL_SUCCESS;
+  st->left = 0;
+  return st->probe ? find_lambda(st, z[m - 1]) : GSL_SUCCESS;
 }
 
 static double time_of(const struct stepper *st, size_t i) {
   return st->t + st->rule.c[i] * st->k;
 }
 
-static const double *state_at(const struct stepper *st, size_t i) {
-  return st->Z[st->held ? 0 : i];
+/* Each Z leaves the operator's coordinates only when B is about to read it, so
+ * that it is still in the cache. */
+static const double *state_at(struct stepper *st, size_t i) {
+  if (st->held) return st->Z[0];
+  if (!(st->left >> i & 1)) rhs_leave(st->B, st->Z[i], st->Z[i]);
+  st->left |= 1U << i;
+  return st->Z[i];
 }
 
 /* Late in the step, where a guess from the step before is worst. */

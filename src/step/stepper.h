@@ -34,8 +34,10 @@ struct stepper {
 
   /* Of the latest round.  The misfit is weighted by the gains. */
   size_t rounds;
-  bool idle; /* the last step took its guess as it was */
-  bool held; /* Z[0] is the start, and stands for every Z */
+  unsigned left; /* a bit for each Z that is in the user's coordinates */
+  bool idle;     /* the last step took its guess as it was */
+  bool slow;     /* the latest round gained little */
+  bool held;     /* Z[0] is the start, and stands for every Z */
   struct flow flow;
   struct misfit misfit;
   double size, unit; /* |start| + k |p|, and the unit of the misfit */
