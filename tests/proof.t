@@ -89,6 +89,9 @@ for my $window ( 'u > 0.4 && u < 0.4001 ? -0.999 : 0', '-0.999*exp(-((u - 0.4)/1
     cmp_ok( at( solved( $file, qw(--tol 1e-6 --no-bound) ), 0 ), '<', 0.995, "the narrow window $window holds u back, even without the bound" );
 }
 
+refused( 1, qr/round-off|no bound/, "what underflow loses in $_->[0] is not proved away", box_problem( $space, "source = $_->[0]\ninitial = $_->[1]" ), qw(--rtol 1e-6) )
+    for [ '(u*u)*1e200/2', 1e-200 ], [ 'exp(-800 + t)*1e300*1e47', 1 ];
+
 # Long times.  A node's error is at most the norm over the root of a cell.
 $run = proved( 'Example 4 is proved to T = 100', file('metastable'), 1e-6 );
 cmp_ok( abs( at( $run, 0.1 ) - 0.6105440942 ), '<=', $run->{upper_final} * sqrt(40) + 1e-10, 'and has its known value' );
@@ -102,6 +105,14 @@ for my $case ( [ front => 1e-6, 1 ], [ circle => 1e-6, -1 ], [ kinks => 1e-4, 1 
 my $plate = slurp('data/problems/plate.ini') =~ s{= plate-}{= @{[getcwd]}/data/problems/plate-}gr;
 proved( 'a full mass matrix does not spoil a damping source',
     put( 'plate.ini', $plate =~ s/^load_factor.*/load_factor = 200/mr =~ s/^end.*/end = 5/mr ), 1e-6 );
+
+# Long vectors take a faster path.  A state that is the same everywhere must not notice.
+for my $species ( "source = u - u^3\ninitial = 0.1", "source = 1 + u^2*v - 3*u\ninitial = 1\n[equation v]\nsource = 2*u - u^2*v\ninitial = 1" ) {
+    for my $options ( [qw(--tol 1e-7)], [qw(--steps 8 --method radau2 --no-bound)] ) {
+        my ( $few, $many ) = map { solved( box_problem( "x = 0 .. 1\ny = 0 .. 1\ncells = $_\nboundary = periodic", $species, 'end = 3' ), @{$options} ) } 2, 128;
+        cmp_ok( abs( $few->{rows}[0][2] - $many->{rows}[0][2] ), '<', 2e-7, "a long vector agrees with a short one, with @{$options}" );
+    }
+}
 
 # Growth that is real.
 proved( 'a Fisher front is proved while round-off allows', file('fisher-20'), 1e-4 );

@@ -24,6 +24,7 @@ struct bound {
   struct rate *rate;
   struct comparison *comparison; /* or NULL; every piece booked must be kept */
   struct slope_range J;
+  const double *margins; /* margin, or NULL if all are 0 */
   double *centre, *reach, *lo, *hi, *margin, *barrier, *E, *out[2];
 };
 

@@ -18,7 +18,7 @@ static double discount(const struct bound *b) {
 }
 
 static double cost_of(const struct bound *b, struct piece *piece) {
-  piece->E = parts_of(b->st->B->problem.A, b->E, false, b->margin);
+  piece->E = parts_of(b->st->B->problem.A, b->E, false, b->margins);
   return 2 * effect(piece->gains, piece->E);
 }
 

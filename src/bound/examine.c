@@ -135,7 +135,7 @@ void find_round_off(struct bound *b, struct piece *piece) {
                        (struct region){t - dt, t + dt, st->Z[i], st->Z[i]},
                        NULL, b->out[0], b->out[1]);
   model_round_off(st, b->rigour == ENCLOSED, b->out[0], b->out[1]);
-  piece->noise = parts_of(p->A, b->out[0], false, b->margin);
+  piece->noise = parts_of(p->A, b->out[0], false, b->margins);
 }
 
 /* On a sliver B is somewhere in its range over the whole tube. */
@@ -155,7 +155,7 @@ int sample_ends(struct bound *b, struct parts *E) {
   struct stepper *st = b->st;
   for (int c = 0; c <= 1; c++) {
     TRY(residual_at_end(st, c, b->out[0], b->out[1]));
-    struct parts r = parts_of(st->B->problem.A, b->out[1], false, b->margin);
+    struct parts r = parts_of(st->B->problem.A, b->out[1], false, b->margins);
     E->soft = fmax(E->soft, r.soft / 2), E->stiff = fmax(E->stiff, r.stiff / 2);
   }
   return GSL_SUCCESS;

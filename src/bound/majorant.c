@@ -14,7 +14,7 @@ static bool lumped(const expmid_operator *A) {
 }
 
 INLINE void margin_block(const struct slope_job *job, size_t a, size_t at,
-                         double sum[2][LANES]) {
+                         double sum[3][LANES]) {
   const expmid_operator *A = job->A;
   size_t n = lanes_at(A, at), i = a * A->points + at;
   double slope[LANES] = {0}, row[LANES] = {0}, lo[LANES], hi[LANES];
@@ -37,6 +37,7 @@ INLINE void margin_block(const struct slope_job *job, size_t a, size_t at,
     double square = mass[l] == 0        ? 0
                     : row[l] < INFINITY ? row[l]
                                         : kappa * kappa;
+    sum[2][l] += margin[l];
     sum[0][l] += margin[l] > 0 ? 0 : square;
     sum[1][l] += margin[l] > 0 ? square / (4 * margin[l]) : 0;
   }
@@ -47,26 +48,29 @@ INLINE void margin_block(const struct slope_job *job, size_t a, size_t at,
 VECTORISED static void margin_range(const void *data, size_t lo, size_t hi,
                                     double *part) {
   const struct slope_job *job = data;
-  double soft[LANES] = {0}, stiff[LANES] = {0};
+  double soft[LANES] = {0}, stiff[LANES] = {0}, margin[LANES] = {0};
   for (size_t at = lo; at < hi; at += LANES) {
-    double sum[2][LANES] = {{0}};
+    double sum[3][LANES] = {{0}};
     for (size_t a = 0; a < job->A->species; a++) margin_block(job, a, at, sum);
     EACH_LANE(l) {
       soft[l] = larger(soft[l], sum[0][l]);
       stiff[l] = larger(stiff[l], sum[1][l]);
+      margin[l] = larger(margin[l], sum[2][l]);
     }
   }
-  part[0] = lane_max(soft), part[1] = lane_max(stiff);
+  part[0] = lane_max(soft), part[1] = lane_max(stiff),
+  part[2] = lane_max(margin);
 }
 
 struct parts choose_margins(const struct stepper *st,
                             const struct slope_range *J, double *margin,
-                            double *barrier) {
+                            double *barrier, bool *any) {
   const expmid_operator *A = st->B->problem.A;
   double k = lumped(A) && st->B->local ? st->k : 0; /* 0 gives no margins */
   struct slope_job job = {A, J, st->kappa, k, margin, barrier, NULL};
-  double most[2], skew = sqrt(A->heaviest / A->lightest);
-  share_totals(A->points, margin_range, &job, 0, 2, most);
+  double most[3], skew = sqrt(A->heaviest / A->lightest);
+  share_totals(A->points, margin_range, &job, 0, 3, most);
+  *any = most[2] > 0;
   return (struct parts){skew * sqrt(most[0]), skew * sqrt(most[1])};
 }
 

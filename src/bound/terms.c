@@ -78,8 +78,10 @@ static int find_between(struct bound *b, struct piece *piece) {
 int find_terms(struct bound *b, struct piece *piece) {
   const struct stepper *st = b->st;
   const expmid_operator *A = st->B->problem.A;
-  piece->Lambda = choose_margins(st, &b->J, b->margin, b->barrier);
-  piece->sampled = parts_of(A, st->b[st->rule.s], true, b->margin);
+  bool stiff = false;
+  piece->Lambda = choose_margins(st, &b->J, b->margin, b->barrier, &stiff);
+  b->margins = stiff ? b->margin : NULL;
+  piece->sampled = parts_of(A, st->b[st->rule.s], true, b->margins);
   piece->sampled.soft /= st->unit, piece->sampled.stiff /= st->unit;
   piece->slivers = find_slivers(b);
   find_errors(b, piece);

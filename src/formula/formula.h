@@ -144,10 +144,11 @@ void field_slopes(struct field *field, double t, const double *const *u,
                   size_t species, double *const *J);
 
 /* The enclosures below take the parts that depend on space alone, as they are
- * computed, for exact data.  They allow for all other rounding, short of
- * underflow.  They say nothing of a point at which a division by 0 or an
- * overflow is turned into a number again.  What cannot be bounded is infinite,
- * never NaN.  Intervals are closed: t > 1 is undecided on [1, 2]. */
+ * computed, for exact data.  They allow for all other rounding; ranges do for
+ * underflow too, but discs do not.  They say nothing of a point at which a
+ * division by 0 or an overflow is turned into a number again.  What cannot be
+ * bounded is infinite, never NaN.  Intervals are closed: t > 1 is undecided on
+ * [1, 2]. */
 struct field_region {
   double t0, t1;
   const double *const *lo, *const *hi;

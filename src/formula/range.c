@@ -40,9 +40,21 @@ INLINE interval corners(double p, double q, double r, double s, double error) {
                  blend(lost, INFINITY, most(most(p, q), most(r, s))), error);
 }
 
+/* A result that can be above 0, or below, must not seem to be 0 by underflow.
+ */
+INLINE interval unflushed(interval y, bool above, bool below) {
+  double lo = blend(fabs(y.lo) < DBL_MIN, 0, y.lo);
+  double hi = blend(fabs(y.hi) < DBL_MIN, 0, y.hi);
+  return (interval){blend(below & (lo == 0), -DBL_MIN, lo),
+                    blend(above & (hi == 0), DBL_MIN, hi)};
+}
+
 INLINE interval times(interval a, interval b) {
-  return corners(product(a.lo, b.lo), product(a.lo, b.hi), product(a.hi, b.lo),
-                 product(a.hi, b.hi), ARITHMETIC_ERROR);
+  interval y =
+      corners(product(a.lo, b.lo), product(a.lo, b.hi), product(a.hi, b.lo),
+              product(a.hi, b.hi), ARITHMETIC_ERROR);
+  return unflushed(y, ((a.hi > 0) & (b.hi > 0)) | ((a.lo < 0) & (b.lo < 0)),
+                   ((a.hi > 0) & (b.lo < 0)) | ((a.lo < 0) & (b.hi > 0)));
 }
 
 /* An end at a 0 of the right sign leaves the other side bounded.  The product
@@ -69,8 +81,10 @@ INLINE interval magnitude(interval a) {
 
 INLINE interval to_whole_power(interval a, int n) {
   interval m = magnitude(a);
-  return outward(whole_power(blend(n % 2, a.lo, m.lo), n),
-                 whole_power(blend(n % 2, a.hi, m.hi), n), LIBRARY_ERROR);
+  double lo = blend(n % 2, a.lo, m.lo), hi = blend(n % 2, a.hi, m.hi);
+  return unflushed(
+      outward(whole_power(lo, n), whole_power(hi, n), LIBRARY_ERROR), hi > 0,
+      lo < 0);
 }
 
 static interval power(interval a, interval b) {
@@ -90,6 +104,11 @@ static interval power(interval a, interval b) {
   double p = pow(lo, b.lo), q = pow(hi, b.lo);
   return corners(p, q, exact ? p : pow(lo, b.hi), exact ? q : pow(hi, b.hi),
                  LIBRARY_ERROR);
+}
+
+/* Or has no whole number in it, so that a power is not negative either way. */
+static bool is_even(interval b) {
+  return ceil(b.lo) > b.hi || (b.lo == b.hi && fmod(b.lo, 2) == 0);
 }
 
 INLINE interval root(interval a) {
@@ -177,6 +196,7 @@ static interval function_range(enum operation o, interval a) {
          q = function_value(o, lesser(a.hi, domain.hi));
   if (is_step(o)) return (interval){p, q};
   interval y = corners(p, q, p, q, LIBRARY_ERROR);
+  if (o == SECH || o == ERFC) y = unflushed(y, true, false);
   if (o == TANH || o == SECH || o == ERF)
     return (interval){greater(y.lo, -1), lesser(y.hi, 1)};
   return y;
@@ -213,7 +233,8 @@ VECTORISED static void ranges(const struct node *node, size_t n,
       ALL(to_whole_power(A, 2));
     }
     ALL(to_whole_power(A, exponent));
-  case POWER: ALL(power(A, B));
+  case POWER:
+    ALL(unflushed(power(A, B), A.hi > 0 || A.lo < 0, A.lo < 0 && !is_even(B)));
   case ATAN2: ALL(angle(A, B, node->number != 0));
   case IF: ALL(chosen(A, B, C));
   case MIN: ALL((interval){lesser(A.lo, B.lo), lesser(A.hi, B.hi)});
@@ -227,7 +248,9 @@ VECTORISED static void ranges(const struct node *node, size_t n,
   case IMPULSE: ALL((interval){0, choose(A.lo == A.hi, 0, INFINITY)});
   case SQRT: ALL(root(A));
   case EXP:
-    ALL(outward(exponential(A.lo), exponential(A.hi), ARITHMETIC_ERROR));
+    ALL(unflushed(
+        outward(exponential(A.lo), exponential(A.hi), ARITHMETIC_ERROR), true,
+        false));
   default: ALL(function_range(node->operation, A));
   }
 }

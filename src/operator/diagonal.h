@@ -46,7 +46,6 @@ INLINE double decay(double x) {
   return x < FADED ? (even + odd) / (even - odd) * scale.value : 0;
 }
 
-INLINE double squared(double x) { return x * x; }
 INLINE double flushed(double z) { return fabs(z) < FLUSHED ? 0 : z; }
 
 /* Points p[j] at a block of each coefficient, and returns that of the start.

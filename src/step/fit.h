@@ -14,7 +14,7 @@ struct mixing {
 void mix(size_t n, const struct mixing *job);
 
 /* b holds the values of B at the points, and P the Legendre coefficients of p.
- * `fit` leaves in b[0] to b[s-1] what P lacks.  If there are spare points it
+ * A fit leaves in b[0] to b[s-1] what P lacks.  If there are spare points it
  * leaves in b[s] the mean square of the residual at each entry, times unit^2.
  */
 struct fitting {
@@ -29,8 +29,15 @@ struct misfit {
   double residual;       /* its norm in L2 of the step */
   double head, tail;     /* the parts that iteration can and cannot remove */
   double degree[STAGES]; /* the norm of each coefficient of B */
-  double largest;        /* coefficient of B or p at any entry */
+  double largest;        /* mean or trend of B or p at any entry */
+  double change; /* the norm of a correction that was made in the same pass */
 };
-struct misfit fit(size_t n, const struct fitting *job);
+
+/* fit_all runs fit_range on a fitting, or some other work that calls that, and
+ * may add the square of a change to part[FIT_CHANGE]. */
+enum { FIT_SUMS = 3 + STAGES, FIT_CHANGE = FIT_SUMS, FIT_LARGEST };
+void fit_range(const void *fitting, size_t lo, size_t hi, double *part);
+struct misfit fit_all(size_t n, range_totals *work, const void *job,
+                      double unit);
 
 #endif

@@ -25,7 +25,7 @@ void stepper_init(struct stepper *st, struct rhs *B, const struct rule *rule,
 
 void stepper_reset(struct stepper *st) {
   st->warm = st->entered = st->idle = false;
-  st->lambda = 0, st->unit = 1;
+  st->lambda = st->rate = 0, st->unit = 1;
   memset(st->kappa, 0, sizeof st->kappa);
 }
 
@@ -64,6 +64,7 @@ void stepper_guess(struct stepper *st, const struct stepper *guide, double t0,
     warm &= st->kappa[a] == guide->kappa[a];
   if (warm) {
     double origin = (t0 - guide->t) / guide->k, scale = (t1 - t0) / guide->k;
+    st->onward = origin > 0.5 && scale > 0.5 && guide->rounds >= 2;
     double moved[STAGES][STAGES];
     struct mixing job = {.columns = terms_to_keep(guide, origin + scale),
                          .in = guide->P};

@@ -180,7 +180,7 @@ INLINE void conclude(size_t S, const struct correcting *c, size_t a, size_t at,
     double own = 1 + decay * c->diagonal[j], change[LANES];
     EACH_LANE(l) {
       change[l] = own * y[j * S + a][l] + (low * below[l] - high * above[l]);
-      sum[l] += w[l] * ((unit * change[l]) * (unit * change[l]));
+      sum[l] += w[l] * squared(unit * change[l]);
     }
     if (!job->P) {
       store(job->b[j] + i, change, n);
@@ -224,12 +224,44 @@ VECTORISED static void correct_range(const void *data, size_t lo, size_t hi,
                    : correct_as(S, c, lo, hi);
 }
 
-double correct(const struct correction *job) {
+static struct correcting prepared(const struct correction *job) {
   size_t s = job->rule->s;
   struct correcting c = {*job, .diagonal = {0.5}, (double)s / 2};
   for (size_t j = 1; j < s; j++) c.xi[j] = 0.5 / sqrt((double)(4 * j * j - 1));
   c.diagonal[s - 1] += job->rule->mean - 0.5;
+  return c;
+}
+
+double correct(const struct correction *job) {
+  struct correcting c = prepared(job);
   double square = 0;
   share_totals(job->A->points, correct_range, &c, 1, 0, &square);
   return sqrt(square) / job->unit;
+}
+
+struct fusing {
+  const struct fitting *fitting;
+  struct correcting correcting;
+};
+
+/* So many points, of all the vectors, stay in the cache. */
+enum { STRETCH = 16 * LANES };
+
+static void fused_range(const void *data, size_t lo, size_t hi, double *part) {
+  const struct fusing *job = data;
+  const expmid_operator *A = job->correcting.job.A;
+  for (size_t at = lo; at < hi; at += STRETCH) {
+    size_t end = hi - at < STRETCH ? hi : at + STRETCH;
+    double square = 0;
+    for (size_t i = 0; i < A->size; i += A->points)
+      fit_range(job->fitting, i + at, i + end, part);
+    correct_range(&job->correcting, at, end, &square);
+    part[FIT_CHANGE] += square;
+  }
+}
+
+struct misfit fit_and_correct(const struct fitting *fitting,
+                              const struct correction *job) {
+  struct fusing both = {fitting, prepared(job)};
+  return fit_all(job->A->points, fused_range, &both, job->unit);
 }

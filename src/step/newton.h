@@ -3,7 +3,7 @@
 #define NEWTON_H
 
 #include "operator/operator.h"
-#include "step/rule.h"
+#include "step/fit.h"
 
 /* An entry is stiff if k times its slope, with its couplings, is below -STIFF.
  * Half of that slope is then its margin, which absorbs its residual. */
@@ -47,5 +47,13 @@ struct correction {
 };
 /* Returns the norm of the change. */
 double correct(const struct correction *job);
+
+/* A fit and a correction in one pass through memory, which is most of what they
+ * cost.  Several species must each begin on a block. */
+static inline bool can_fuse(const expmid_operator *A) {
+  return A->species == 1 || A->points % LANES == 0;
+}
+struct misfit fit_and_correct(const struct fitting *fitting,
+                              const struct correction *job);
 
 #endif

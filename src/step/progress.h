@@ -10,15 +10,14 @@ enum {
   FLOW_LEAD = 1024,  /* or, while that is far off, than the latest head */
   GUESS_MARGIN = 16, /* and a second guess in a row that stands uncorrected */
   STIFF_MARGIN = 256,
+  LUCK = 4,       /* by which a round may beat the rate of the last */
   ROUND_OFF = 64, /* units in the last place that a stall may be due to */
   LONG_STALL = 10 /* rounds, after which it may be due to noise_level */
 };
 static const double noise_level = 1e-9;
-/* The ratio of successive heads above which lambda is renewed, the slopes too,
- * and above which the iteration is accelerated; and the rise at which it is
- * given up. */
-static const double lambda_rate = 0.02, slow_rate = 0.1, poor_rate = 0.5,
-                    divergence = 1e6;
+/* The ratio of successive heads above which the slopes are renewed, and above
+ * which the iteration is accelerated; and the rise at which it is given up. */
+static const double slow_rate = 0.1, poor_rate = 0.5, divergence = 1e6;
 
 struct progress {
   double head, tail, rate; /* of the latest round; its head over the last */
@@ -33,12 +32,24 @@ static inline bool note_progress(struct stepper *st, struct progress *seen) {
   double head = st->misfit.head;
   if (st->held) return true;
   seen->rate = seen->head < INFINITY ? head / seen->head : 1;
-  st->slow = seen->head < INFINITY && seen->rate > lambda_rate;
+  if (seen->head < INFINITY) st->rate = seen->rate;
   seen->accelerated |= seen->head < INFINITY && seen->rate > poor_rate;
   seen->head = head, seen->tail = st->misfit.tail;
   seen->stalls = head < seen->best / 2 ? 0 : seen->stalls + 1;
   if (seen->stalls == 0) seen->best = head;
   return !(head > divergence * seen->best && seen->stalls > 2);
+}
+
+/* Whether this round will surely need another, and is long enough to care. */
+static inline bool is_eager(const struct stepper *st, struct aim aim,
+                            struct progress seen) {
+  const expmid_operator *A = st->B->problem.A;
+  if (st->held || seen.accelerated || A->size < LONG_VECTOR || !can_fuse(A))
+    return false;
+  if (st->rule.m == st->rule.s) return true;
+  if (st->rounds == 0) return st->onward;
+  return seen.head < INFINITY &&
+         seen.head * st->rate > LUCK * fmax(aim.tol, seen.tail);
 }
 
 static inline bool stalled(struct progress seen, double x, double size) {

@@ -2,6 +2,9 @@
 #include "step/lanes.h"
 #include "step/stepper.h"
 
+/* The ratio of successive heads above which lambda is renewed. */
+static const double lambda_rate = 0.02;
+
 static void add_kappa(const struct stepper *st, double *b, const double *u) {
   const expmid_operator *A = st->B->problem.A;
   const double *lift = st->B->lift;
@@ -28,7 +31,7 @@ void hold(struct stepper *st) {
 static int find_lambda(struct stepper *st, const double *Z) {
   expmid_operator *A = st->B->problem.A;
   double unit = unit_for(st->size);
-  if (st->rounds > 1 && !st->slow) return GSL_SUCCESS;
+  if (st->rounds > 1 && st->rate <= lambda_rate) return GSL_SUCCESS;
   if (st->rounds > 0 && st->anderson.rounds == 0) {
     SUM(A->n, st->probe, {unit, Z}, {-unit, st->probe});
     TRY(A->backend->apply(A, st->probe, A->work));
@@ -85,6 +88,22 @@ static int linearise(struct stepper *st, struct gains gains) {
   return GSL_SUCCESS;
 }
 
+/* From rest, A has been left out, and Newton's correction would only mislead,
+ * unless the plain one is sure to overshoot. */
+static struct correction correction_of(struct stepper *st) {
+  bool newton = st->B->local &&
+                (!st->held || st->k * st->slopes.Lambda > (double)st->rule.s);
+  return (struct correction){st->B->problem.A,
+                             &st->rule,
+                             st->b,
+                             st->P,
+                             newton ? st->slopes.J : NULL,
+                             st->k,
+                             st->lambda,
+                             st->unit,
+                             st->kappa};
+}
+
 static int find_misfit(struct stepper *st, double gain) {
   expmid_operator *A = st->B->problem.A;
   for (size_t i = 0; i < st->rule.m; i++) {
@@ -95,7 +114,9 @@ static int find_misfit(struct stepper *st, double gain) {
   struct fitting job = {&st->rule,      st->P,  st->b,
                         st->B->forcing, weight, st->unit};
   struct misfit *r = &st->misfit;
-  *r = fit(A->size, &job);
+  struct correction correction = correction_of(st);
+  *r = st->eager ? fit_and_correct(&job, &correction)
+                 : fit_all(A->size, fit_range, &job, st->unit);
   gain *= sqrt(A->heaviest);
   r->residual *= gain, r->head *= gain, r->tail *= gain;
   return GSL_SUCCESS;
@@ -107,6 +128,7 @@ int evaluate(struct stepper *st, struct gains gains, bool new_slopes) {
   TRY(find_misfit(st, gains.soft));
   if (!can_square(st->misfit.largest * st->unit)) {
     st->unit = unit_for(st->misfit.largest);
+    if (st->eager) return require_finite(A, NAN); /* p has moved on */
     TRY(find_misfit(st, gains.soft));
   }
   double start = norm(A, st->start);
@@ -117,18 +139,13 @@ int evaluate(struct stepper *st, struct gains gains, bool new_slopes) {
   return require_finite(A, NAN);
 }
 
-/* From rest, A has been left out, and Newton's correction would only mislead,
- * unless the plain one is sure to overshoot. */
 int improve(struct stepper *st, bool accelerated, double *change) {
   expmid_operator *A = st->B->problem.A;
-  bool newton = st->B->local &&
-                (!st->held || st->k * st->slopes.Lambda > (double)st->rule.s);
-  struct correction job = {A,     &st->rule,  st->b,    st->P,    NULL,
-                           st->k, st->lambda, st->unit, st->kappa};
-  if (newton) job.J = st->slopes.J;
+  struct correction job = correction_of(st);
   if (accelerated) job.P = NULL;
-  *change = st->k * sqrt(A->heaviest) * correct(&job);
-  if (!accelerated) return GSL_SUCCESS;
+  *change = st->k * sqrt(A->heaviest) *
+            (st->eager ? st->misfit.change : correct(&job));
+  if (!accelerated || st->eager) return GSL_SUCCESS;
   if (accelerate(&st->anderson, st->b, st->unit) != GSL_SUCCESS)
     return fail(A, GSL_ENOMEM, "memory ran out");
   job.J = NULL, job.P = st->P;

@@ -36,8 +36,11 @@ struct stepper {
   size_t rounds;
   unsigned left; /* a bit for each Z that is in the user's coordinates */
   bool idle;     /* the last step took its guess as it was */
-  bool slow;     /* the latest round gained little */
-  bool held;     /* Z[0] is the start, and stands for every Z */
+
+  bool eager;  /* the round corrects p as it fits, and cannot be the last */
+  bool onward; /* the guess continues a step that took several rounds */
+  double rate; /* the latest ratio of successive heads */
+  bool held;   /* Z[0] is the start, and stands for every Z */
   struct flow flow;
   struct misfit misfit;
   double size, unit; /* |start| + k |p|, and the unit of the misfit */

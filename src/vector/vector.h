@@ -80,6 +80,8 @@ INLINE void fetch_ahead(const double *block) {
     __builtin_prefetch(block + l);
 }
 
+INLINE double squared(double x) { return x * x; }
+
 /* For qsort on doubles. */
 static inline int increasing(const void *a, const void *b) {
   double x = *(const double *)a, y = *(const double *)b;
