@@ -6,12 +6,13 @@
 
 enum { DEEPEST = 48 };
 
-/* The first three fields are the caller's, and the rest starts as zeros.  Most
+/* The first four fields are the caller's, and the rest starts as zeros.  Most
  * runs never need it, so memory is taken as the history grows. */
 struct anderson {
   const expmid_operator *A;
   size_t s;
   struct pool *pool;
+  bool wary;     /* keep a short history, and begin it with a short move */
   size_t rounds; /* since the history was last emptied; 0 empties it */
   double *f[STAGES], *step[STAGES]; /* of the round before */
   double *df[DEEPEST][STAGES], *dg[DEEPEST][STAGES];

@@ -91,7 +91,7 @@ static int linearise(struct stepper *st, struct gains gains) {
 /* From rest, A has been left out, and Newton's correction would only mislead,
  * unless the plain one is sure to overshoot. */
 static struct correction correction_of(struct stepper *st) {
-  bool newton = st->B->local &&
+  bool newton = st->B->local && !st->plain &&
                 (!st->held || st->k * st->slopes.Lambda > (double)st->rule.s);
   return (struct correction){st->B->problem.A,
                              &st->rule,

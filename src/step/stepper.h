@@ -40,6 +40,7 @@ struct stepper {
   bool eager;  /* the round corrects p as it fits, and cannot be the last */
   bool onward; /* the guess continues a step that took several rounds */
   double rate; /* the latest ratio of successive heads */
+  bool plain;  /* Anderson's acceleration alone */
   bool held;   /* Z[0] is the start, and stands for every Z */
   struct flow flow;
   struct misfit misfit;
