@@ -7,7 +7,7 @@ use File::Compare qw(compare);
 use FindBin;
 use lib $FindBin::Bin;
 use JSON::PP qw(decode_json);
-use POSIX    qw(_exit);
+use POSIX    qw(_exit WNOHANG);
 use Timing   qw(begin problems problem_file expmid output least_times slurp);
 
 begin( \@ARGV );
@@ -28,7 +28,8 @@ sub threads ( $measure, $name ) {
 
 # Starts a process that keeps a processor busy for as long as this one lives.
 sub start_busy () {
-    my ( $parent, $pid ) = ( $$, fork );
+    my $parent = $$;
+    my $pid    = fork;
     return $pid if $pid;
     while ( getppid == $parent ) { my $sum; $sum += $_ for 1 .. 100_000 }
     return _exit(0);
@@ -44,6 +45,7 @@ for my $name ( map { $_->{name} } @boxes ) {
 # Only one processor is left idle.
 my @busy = map { start_busy() } 2 .. output( [qw(getconf _NPROCESSORS_ONLN)] );
 threads( 'busy', $_->{name} ) for @boxes;
+die "a busy process has stopped\n" if grep { waitpid $_, WNOHANG } @busy;
 kill 'TERM', @busy;
 waitpid $_, 0 for @busy;
 
