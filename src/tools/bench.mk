@@ -4,7 +4,7 @@ BENCHED := $(B)/expmid $(B)/distance build/bench/$(if $(SMALL),small,plate)-K.mt
 SIZE    := $(if $(SMALL),small)
 
 .PHONY: bench bench-ours
-bench: $(BENCHED) $(B)/cvode ## time CVODE beside us (ten minutes); rewrites data/bench*.csv
+bench: $(BENCHED) $(B)/cvode ## time CVODE beside us (under ten minutes); rewrites data/bench*.csv
 	@$(NEED) /usr/bin/time
 	perl tests/bench/race.pl $(B) $(SIZE) > build/bench/bench.csv
 	perl tests/bench/costs.pl $(B) $(SIZE) > build/bench/bench-costs.csv
