@@ -11,13 +11,16 @@
  * Where there is an argument `why`, it may be NULL; otherwise a failure points
  * it at a constant sentence that gives the cause.
  *
- * Nothing here prints, or calls GSL's error handler.  A lack of
- * memory is GSL_ENOMEM, and a thread that cannot be started is done without. An
- * operator and the solvers that share it belong to one thread at a time.  Long
- * vectors are processed by as many threads as omp_get_max_threads() names at
- * that moment (without OpenMP: OMP_NUM_THREADS, or one for each processor), and
- * the result does not depend on that number.  Those threads, which sleep when
- * idle, are the only global state.  With glibc, ordering a sparse matrix
+ * Nothing here prints, or calls GSL's error handler.  A lack of memory is
+ * GSL_ENOMEM, and a thread that cannot be started is done without.  But LLVM's
+ * OpenMP library, which clang links, aborts if there is no memory when it is
+ * first asked for the number of threads.
+ *
+ * An operator and the solvers that share it belong to one thread at a time.
+ * Long vectors are processed by as many threads as omp_get_max_threads() names
+ * at that moment (without OpenMP: OMP_NUM_THREADS, or one for each processor),
+ * and the result does not depend on that number.  Those threads, which sleep
+ * when idle, are the only global state.  With glibc, ordering a sparse matrix
  * borrows the state of rand() and puts it back, so no other thread should be
  * using that.
  *

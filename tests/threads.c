@@ -83,6 +83,8 @@ static bool gets_help(void) {
 
 static inline bool copes_without_memory(void) {
   struct rlimit before, none;
+  set_thread_count(1); /* LLVM's OpenMP needs memory to start; see expmid.h */
+  REQUIRE(thread_count() == 1);
   getrlimit(RLIMIT_AS, &before);
   none = (struct rlimit){0, before.rlim_max};
   setrlimit(RLIMIT_AS, &none);
