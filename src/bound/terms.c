@@ -14,10 +14,6 @@ enum {
  */
 static const double underflow = 1e-280;
 
-static double span_of(const struct bound *b) {
-  return b->st->B->problem.end - b->st->B->problem.start;
-}
-
 /* A switch may lie at the start or the end too, if discs have ever failed. */
 static bool touches_break(const struct bound *b) {
   const struct rhs *B = b->st->B;
@@ -117,13 +113,13 @@ int find_rate(struct bound *b, struct piece *piece, double *a, double *blur) {
   if (trusting && !B->forcing) mu = B->local ? fmax(mu, *given) : *given;
   piece->mu = fmax(piece->mu, mu);
   *a = fmin(mu - A->lambda_1, b->level ? 0 : INFINITY), *blur = 0;
-  if (*a * span_of(b) <= PLAIN_GROWTH || !isfinite(*a) || !B->local ||
-      b->rigour == ESTIMATED || trusting)
+  if (*a * span_of(&b->st->B->problem) <= PLAIN_GROWTH || !isfinite(*a) ||
+      !B->local || b->rigour == ESTIMATED || trusting)
     return GSL_SUCCESS;
   if (!b->rate) b->rate = rate_alloc(A);
   if (!b->rate) return fail(A, GSL_ENOMEM, "memory ran out");
-  TRY(rate_bound(b->rate, b->out[0], b->out[1], 1 / (2 * span_of(b)), &sharp,
-                 blur));
+  TRY(rate_bound(b->rate, b->out[0], b->out[1],
+                 1 / (2 * span_of(&b->st->B->problem)), &sharp, blur));
   *a = fmin(*a, sharp + J.couplings);
   return GSL_SUCCESS;
 }
@@ -131,7 +127,7 @@ int find_rate(struct bound *b, struct piece *piece, double *a, double *blur) {
 size_t parts_for(const struct bound *b, const struct piece *piece,
                  double blur) {
   if (piece->sparing) blur *= SPARING_PARTS;
-  double parts = ceil(blur * span_of(b) / BLUR_GROWTH);
+  double parts = ceil(blur * span_of(&b->st->B->problem) / BLUR_GROWTH);
   /* A short piece has little to lose, whatever its rate. */
   parts = fmin(parts, ceil(blur * b->st->k * MOST_PARTS));
   return parts > 1 ? (size_t)fmin(parts, MOST_PARTS) : 1;

@@ -5,6 +5,7 @@
 #include "cli/output.h"
 #include "cli/state.h"
 #include "cli/times.h"
+#include "solver/solver.h"
 
 enum exit_status { DONE, FAILED, BAD_INPUT };
 enum format { TEXT, CSV, LATEX, JSON };
@@ -20,10 +21,6 @@ struct request {
   double nodes[EXPMID_MAX_STAGES];
   struct times times;
 };
-
-static inline bool has_tolerance(const expmid_options *o) {
-  return o->tol > 0 || o->rtol > 0;
-}
 
 static inline bool has_bound(const expmid_report *r) {
   return r->upper < INFINITY && !r->lost;

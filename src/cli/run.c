@@ -1,6 +1,5 @@
 /* What solve and converge both do around a run. */
 #include "cli/cli.h"
-#include "solver/solver.h"
 #include <sys/stat.h>
 #include <unistd.h>
 

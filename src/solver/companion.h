@@ -81,10 +81,6 @@ int last_resort(struct companion *Z, const struct piece *piece, int status);
 void watch_growth(struct companion *Z);
 double longest_piece(const struct companion *Z);
 
-static inline double span_of(const expmid_problem *p) {
-  return p->end - p->start;
-}
-
 /* The next node on the way to `stop`, in equal steps of about k. */
 static inline double next_node(double t, double stop, double k) {
   double pieces = ceil((stop - t) / k - stretch);

@@ -73,10 +73,6 @@ int step_to(expmid_solver *s, double t);
 int run_to_tolerance(expmid_solver *s);
 int run_given_steps(expmid_solver *s);
 
-static inline bool has_tolerance(const expmid_options *o) {
-  return o->tol > 0 || o->rtol > 0;
-}
-
 static inline bool Z_is_answer(const expmid_solver *s) {
   return s->mode == ALONE || s->mode == TWINS;
 }

@@ -10,4 +10,8 @@ int solver_make(expmid_solver **s, const expmid_problem *problem,
                 const expmid_options *options, struct fault *fault);
 enum cause solver_cause(const expmid_solver *s);
 
+static inline bool has_tolerance(const expmid_options *o) {
+  return o->tol > 0 || o->rtol > 0;
+}
+
 #endif

@@ -56,4 +56,8 @@ int rhs_check(struct rhs *B, double t, const double *u, double slack,
 int rhs_at(void *rhs, double t, const double *v, double *out);
 int rhs_exact(struct rhs *B, double t, double *out);
 
+static inline double span_of(const expmid_problem *p) {
+  return p->end - p->start;
+}
+
 #endif
